@@ -1,0 +1,41 @@
+"""Sequence parts through a flow-line cell with pymoo."""
+
+from typing import TYPE_CHECKING
+
+from .lazy import lazy_names
+
+if TYPE_CHECKING:
+    from .algorithms import NEPSO, exact_front
+    from .analysis import compare
+    from .io import cell_from_frame, load_result, read_cell, save_result, write_cell
+    from .model import Cell, Schedule
+    from .problems import CellSchedulingProblem, case_study
+
+__version__ = "0.1.0"
+__all__ = [
+    "NEPSO",
+    "Cell",
+    "CellSchedulingProblem",
+    "Schedule",
+    "case_study",
+    "cell_from_frame",
+    "compare",
+    "exact_front",
+    "load_result",
+    "read_cell",
+    "save_result",
+    "write_cell",
+]
+
+_HOMES = {
+    "algorithms": ("NEPSO", "exact_front"),
+    "analysis": ("compare",),
+    "io": ("cell_from_frame", "load_result", "read_cell", "save_result", "write_cell"),
+    "model": ("Cell", "Schedule"),
+    "operators": (),
+    "plotting": (),
+    "problems": ("CellSchedulingProblem", "case_study"),
+}
+
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,0 +1,159 @@
+"""The algorithms that NEPSO is compared with. All run through `minimize`."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.termination.max_gen import MaximumGenerationTermination
+
+from ..kernels.line import Array
+from ..model import checks
+from ..operators import SB2OX, NEHSampling, RouletteSelection, SwapMutation
+from ..operators.limits import limits_of
+from ..operators.neh import neh
+from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from .archive import nondominated
+from .nepso import NEPSO, PYMOO_OPTIONS
+from .paper_scheme import N_GENERATIONS, POP_SIZE
+
+
+class _Rule(Algorithm):
+    """Builds its sequences once and stops, whatever the termination."""
+
+    def __init__(self, **options: Any) -> None:
+        checks.no_unknown_keywords(type(self), options, PYMOO_OPTIONS)
+        super().__init__(**options)
+
+    def _build(self, problem: CellSchedulingProblem) -> Array:
+        raise NotImplementedError
+
+    def _setup(self, problem: Any, **options: Any) -> None:
+        require_cell_problem(type(self).__name__, problem)
+
+    def _initialize_infill(self) -> Any:
+        return Population.new(X=self.problem.encode(self._build(self.problem)))
+
+    def _initialize_advance(self, infills: Any = None, **options: Any) -> None:
+        infills.set("X", self.problem.sequences(infills.get("X")))
+        self.termination.terminate()
+
+    def _set_optimum(self) -> None:
+        _set_distinct_optimum(self)
+
+
+class EDD(_Rule):
+    """Earliest due date first."""
+
+    def _setup(self, problem: Any, **options: Any) -> None:
+        if require_cell_problem("EDD", problem).cell.due is None:
+            raise ValueError("EDD needs due times, and this cell has none.")
+
+    def _build(self, problem: CellSchedulingProblem) -> Array:
+        return problem.frozen_first(problem.cell.due_date_order()[None])
+
+
+class NEH(_Rule):
+    """Plain NEH, for makespan unless `objective` is "flow_time"."""
+
+    def __init__(self, objective: str = "makespan", beam_width: int = 1, **options: Any) -> None:
+        super().__init__(**options)
+        self.objectives = [checks.one_of("NEH objective", objective, ("makespan", "flow_time"))]
+        self.beam_width = checks.whole_number("beam_width", beam_width)
+
+    @classmethod
+    def paper(cls, beam_width: int = 5, **options: Any) -> "NEH":
+        """The paper's beam form: one sequence for flow time and one for makespan."""
+        algorithm = cls(beam_width=beam_width, **options)
+        algorithm.objectives = ["flow_time", "makespan"]
+        return algorithm
+
+    def _build(self, problem: CellSchedulingProblem) -> Array:
+        seconds = limits_of(self).seconds_left / len(self.objectives)
+        return np.array(
+            [neh(problem, name, self.beam_width, seconds=seconds)[0] for name in self.objectives]
+        )
+
+
+class RandomSampling(Sampling):
+    """Random sequences, in the problem's encoding."""
+
+    def _do(
+        self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
+    ) -> Array:
+        problem = require_cell_problem("This algorithm", problem)
+        sample: Array = problem.encode(
+            problem.frozen_first(np.argsort(random_state.random((n_samples, problem.n_var))))
+        )
+        return sample
+
+
+class PaperGA(GA):
+    """The paper's genetic algorithm: roulette selection, SB2OX and swap mutation.
+
+    The paper gives it no size; it gets the swarm's 10 individuals and 50 generations.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = POP_SIZE,
+        crossover_prob: float = 0.3,
+        mutation_prob: float = 0.02,
+        **options: Any,
+    ) -> None:
+        checks.no_unknown_keywords(PaperGA, options, PYMOO_OPTIONS)
+        termination = options.pop("termination", None) or MaximumGenerationTermination(
+            N_GENERATIONS
+        )
+        super().__init__(
+            pop_size=checks.whole_number("pop_size", pop_size),
+            sampling=RandomSampling(),
+            selection=RouletteSelection(),
+            crossover=SB2OX(crossover_prob),
+            mutation=SwapMutation(mutation_prob),
+            **options,
+        )
+        self.termination = termination
+
+    def _setup(self, problem: Any, **options: Any) -> None:
+        if problem.n_obj > 1:
+            self.survival = RankAndCrowding()
+            self.output = self.display.output = NSGA2().output
+
+    def _set_optimum(self) -> None:
+        _set_distinct_optimum(self)
+
+
+class StandardPSO(NEPSO):
+    """The paper's swarm, decoded by SPV, from random sequences and without local search."""
+
+    def __init__(self, pop_size: int = POP_SIZE, **options: Any) -> None:
+        super().__init__(pop_size, seeding=False, local_search=False, **options)
+        self.as_published = True
+
+
+class PermutationNSGA2(NSGA2):
+    """pymoo's NSGA-II with NEH seeds, SB2OX and swap mutation; pass an operator to replace one."""
+
+    def __init__(self, pop_size: int = 100, **options: Any) -> None:
+        operators = {"sampling": NEHSampling(), "crossover": SB2OX(), "mutation": SwapMutation()}
+        others = ("selection", "survival", "repair", "n_offsprings", "eliminate_duplicates")
+        checks.no_unknown_keywords(PermutationNSGA2, options, (*operators, *others, *PYMOO_OPTIONS))
+        termination = options.pop("termination", None) or MaximumGenerationTermination(200)
+        super().__init__(
+            pop_size=checks.whole_number("pop_size", pop_size), **{**operators, **options}
+        )
+        self.termination = termination
+
+    def _set_optimum(self) -> None:
+        _set_distinct_optimum(self)
+
+
+def _set_distinct_optimum(algorithm: Any) -> None:
+    violation = algorithm.pop.get("CV")[:, 0]
+    least = algorithm.pop[violation == violation.min()]
+    algorithm.opt = least[nondominated(least.get("F"))]

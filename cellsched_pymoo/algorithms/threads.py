@@ -1,0 +1,34 @@
+"""Running kernels side by side."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_threads(
+    function: Callable[[Task], Outcome],
+    tasks: Sequence[Task],
+    n_threads: int,
+    stop: threading.Event | None = None,
+) -> list[Outcome]:
+    """`function` of each task, in order. `stop` is set on Ctrl-C, for tasks that run long.
+
+    No pool outlives the call, so an algorithm can be copied, pickled and forked.
+    """
+    if n_threads == 1 or len(tasks) <= 1:
+        return [function(task) for task in tasks]
+    with ThreadPoolExecutor(min(n_threads, len(tasks))) as pool:
+        try:
+            return list(pool.map(function, tasks))
+        finally:
+            if stop is not None:
+                stop.set()

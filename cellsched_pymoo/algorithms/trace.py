@@ -1,0 +1,39 @@
+"""How the best points of a run improved, at far less cost than pymoo's `save_history`."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from pymoo.core.callback import Callback
+
+from ..kernels.line import Array
+
+MAX_SNAPSHOTS = 128
+
+
+class Snapshot(NamedTuple):
+    seconds: float
+    n_eval: int
+    F: Array
+
+
+class Trace(Callback):
+    """A callback for any algorithm. NEPSO keeps one of its own, as `res.algorithm.trace`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.snapshots: list[Snapshot] = []
+
+    def notify(self, algorithm: Any) -> None:
+        self.record(algorithm, algorithm.opt.get("F"))
+
+    def record(self, algorithm: Any, F: Array) -> None:
+        shots = self.snapshots
+        # Of equal snapshots the first says when they were found, and the last how long they stood.
+        if len(shots) > 1 and np.array_equal(F, shots[-1].F) and np.array_equal(F, shots[-2].F):
+            shots.pop()
+        seconds = time.time() - algorithm.start_time
+        shots.append(Snapshot(seconds, int(algorithm.evaluator.n_eval), F))
+        if len(shots) > MAX_SNAPSHOTS:  # Drop the most crowded, so that memory stays level.
+            counts = np.log1p([shot.n_eval for shot in shots])
+            del shots[1 + int((counts[2:] - counts[:-2]).argmin())]

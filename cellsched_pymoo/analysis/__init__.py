@@ -1,0 +1,9 @@
+"""Comparing algorithms, and repeating the paper's study."""
+
+from .comparison import compare
+from .paper_study import PaperStudy, paper_study
+from .runs import Failure, Run
+from .store import load_study
+from .study import Study
+
+__all__ = ["Failure", "PaperStudy", "Run", "Study", "compare", "load_study", "paper_study"]

@@ -1,0 +1,162 @@
+"""Cells x algorithms x seeds, on an equal budget."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor, as_completed
+from contextlib import ExitStack
+from itertools import product
+from os import PathLike
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+
+from ..algorithms import NEPSO, PermutationNSGA2
+from ..algorithms.progress import progress_bar
+from ..algorithms.threads import available_cores
+from ..model import Cell, checks
+from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from .runs import Budget, Failure, Run, perform
+from .store import Key, Store
+from .study import Study
+from .workers import LocalProcesses
+
+_PROBLEM_OPTIONS = ("objectives", "weights", "bounds", "dispatch", "encoding", "frozen")
+
+
+def compare(
+    cells: Any,
+    algorithms: Any = None,
+    budget: Budget = ("time", 1),
+    *,
+    seeds: int | Iterable[int] = 5,
+    store: str | PathLike[str] | None = None,
+    executor: Executor | None = None,
+    n_workers: int | None = None,
+    n_threads: int = 1,
+    progress: bool | None = None,
+    **problem_options: Any,
+) -> Study:
+    """Run every algorithm on every cell with every seed.
+
+    Args:
+        cells: A cell or a problem, a list of them, or a mapping from names to them.
+        algorithms: Likewise, any pymoo algorithms. By default, NEPSO and NSGA-II.
+        budget: ("time", seconds) or ("n_eval", count) a run; None lets each algorithm end itself.
+        seeds: The seeds, or how many, counting from 1.
+        store: A folder that takes each run as it ends. Runs found there are not repeated.
+        executor: Any `concurrent.futures` executor. By default, `n_workers` local processes.
+        n_workers: By default, as many as the cores allow at `n_threads` each.
+        n_threads: The most that one run may use.
+        progress: Show a bar on standard error; by default, if that is a terminal.
+        problem_options: For each cell's `CellSchedulingProblem`: objectives, dispatch, ...
+    """
+    checks.no_unknown_keywords(compare, problem_options, _PROBLEM_OPTIONS)
+    problems = {
+        name: _problem(cell, problem_options) for name, cell in _named("cell", cells).items()
+    }
+    entrants = _entrants(
+        {"NEPSO": NEPSO(), "NSGA-II": PermutationNSGA2()} if algorithms is None else algorithms
+    )
+    budget, n_threads = _checked(budget), checks.whole_number("n_threads", n_threads)
+    n_workers = (
+        max(1, available_cores() // n_threads)
+        if n_workers is None
+        else checks.whole_number("n_workers", n_workers)
+    )
+    keys = list(product(problems, entrants, _seeds(seeds)))
+
+    folder = None if store is None else Store(store)
+    outcomes: dict[Key, Run | Failure] = {}
+    if folder:
+        folder.begin(problems, entrants, budget, n_threads)
+        outcomes = {key: run for key in keys if (run := folder.find(key))}
+    with ExitStack() as stack:
+        bar = stack.enter_context(progress_bar(progress))
+        task = bar.add_task("Comparing", total=len(keys), completed=len(outcomes))
+        pool = executor or stack.enter_context(LocalProcesses(n_workers))
+        futures = {
+            pool.submit(perform, key, problems[key[0]], entrants[key[1]], budget, n_threads): key
+            for key in keys
+            if key not in outcomes
+        }
+        for future in futures:
+            stack.callback(future.cancel)
+        for future in as_completed(futures):
+            key = futures[future]
+            if error := future.exception():
+                cell, name, seed = key
+                outcomes[key] = Failure(cell, name, seed, f"{type(error).__name__}: {error}")
+                logging.getLogger("cellsched_pymoo").warning(
+                    "Failed on %s: %s, seed %d. %s", *outcomes[key]
+                )
+            else:
+                outcomes[key] = future.result()
+                if folder:
+                    folder.save(future.result())
+            bar.advance(task)
+    ordered = [outcomes[key] for key in keys]
+    runs = [outcome for outcome in ordered if isinstance(outcome, Run)]
+    return Study(
+        problems, budget, runs, [outcome for outcome in ordered if isinstance(outcome, Failure)]
+    )
+
+
+def _named(what: str, given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        names, things = [str(name) for name in given], list(given.values())
+    else:
+        things = (
+            list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        )
+        names = [
+            f"cell {n}" if what == "cell" else type(t).__name__ for n, t in enumerate(things, 1)
+        ]
+    if not things:
+        raise ValueError(f"compare needs at least one {what}.")
+    if len(set(names)) < len(names):
+        raise ValueError(f"Two {what}s have the same name. Pass a dict that names each.")
+    return dict(zip(names, things, strict=True))
+
+
+def _problem(cell: Any, options: dict[str, Any]) -> CellSchedulingProblem:
+    if isinstance(cell, Cell):
+        problem = CellSchedulingProblem(cell, **options)
+    elif options and isinstance(cell, CellSchedulingProblem):
+        raise ValueError(
+            f"{', '.join(options)} cannot change a problem that is built. Pass its cell."
+        )
+    else:
+        problem = require_cell_problem("compare, given no Cell,", cell)
+    problem.warn_if_flat()
+    return problem
+
+
+def _entrants(algorithms: Any) -> dict[str, Any]:
+    entrants = _named("algorithm", algorithms)
+    for name, algorithm in entrants.items():
+        if not isinstance(algorithm, Algorithm):
+            raise ValueError(
+                f"{name} must be a pymoo algorithm, such as NEPSO(); got {algorithm!r}."
+            )
+        if algorithm.problem is not None:
+            raise ValueError(f"{name} is already set up for a problem. Pass a new one.")
+    return entrants
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        return list(range(1, checks.whole_number("seeds", seeds) + 1))
+    numbers = [checks.whole_number("A seed", seed, least=0) for seed in seeds]
+    checks.distinct("seed", numbers)
+    checks.whole_number("The number of seeds", len(numbers))
+    return numbers
+
+
+def _checked(budget: Any) -> Budget:
+    if budget is None:
+        return None
+    if not isinstance(budget, tuple | list) or len(budget) != 2:
+        raise ValueError(f'budget must be ("time", seconds) or ("n_eval", count); got {budget!r}.')
+    kind = checks.one_of("kind of budget", budget[0], ("time", "n_eval"))
+    check = checks.positive_number if kind == "time" else checks.whole_number
+    return kind, check("The budget", budget[1])

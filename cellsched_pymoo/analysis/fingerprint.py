@@ -1,0 +1,75 @@
+"""A digest of how an object is set up, equal from one process to the next."""
+
+import hashlib
+import sys
+from collections.abc import Iterator
+from functools import partial
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+# Caches, and whatever only reports on a run.
+_INCIDENTAL = frozenset(["engine", "_flatness_checked", "output", "display", "verbose", "callback"])
+_LIBRARIES = frozenset(["cellsched_pymoo", "pymoo", "numpy", *sys.stdlib_module_names]) - {
+    "__main__"
+}
+
+
+def fingerprint(thing: object) -> str:
+    return hashlib.sha256("\0".join(_describe(thing, ())).encode(errors="replace")).hexdigest()
+
+
+def _describe(thing: Any, inside: tuple[int, ...]) -> Iterator[str]:
+    if thing is None or isinstance(thing, str | bytes | int | float | np.generic | range):
+        yield repr(thing)
+    elif isinstance(thing, np.ndarray) and thing.dtype != object:
+        yield f"{thing.dtype} {thing.shape} {hashlib.sha256(thing.tobytes()).hexdigest()}"
+    elif isinstance(thing, set | frozenset):
+        yield from sorted(map(fingerprint, thing))
+    elif id(thing) not in inside:
+        yield f"{type(thing).__qualname__}("
+        for piece in _pieces(thing):
+            yield from _describe(piece, (*inside, id(thing)))
+        yield ")"
+
+
+def _pieces(thing: Any) -> list[Any]:
+    """A user's own code counts as set-up; a library's is covered by its version."""
+    if isinstance(thing, dict):
+        return sorted(thing.items(), key=lambda item: fingerprint(item[0]))
+    if isinstance(thing, list | tuple | np.ndarray):
+        return list(thing)
+    if isinstance(thing, CodeType):
+        return [thing.co_code, thing.co_consts, thing.co_names]
+    if isinstance(thing, partial):
+        return [thing.func, thing.args, thing.keywords]
+    if isinstance(thing, MethodType):
+        return [thing.__func__, thing.__self__]
+    if isinstance(thing, ModuleType):
+        return [thing.__name__]
+    if isinstance(thing, type | FunctionType) and thing.__module__.split(".")[0] in _LIBRARIES:
+        return [thing.__module__, thing.__qualname__]
+    if isinstance(thing, FunctionType):
+        constants = [
+            value
+            for name in thing.__code__.co_names
+            if isinstance(
+                value := thing.__globals__.get(name), str | int | float | tuple | FunctionType
+            )
+        ]
+        return [
+            thing.__code__,
+            thing.__defaults__,
+            constants,
+            [cell.cell_contents for cell in thing.__closure__ or ()],
+        ]
+    if isinstance(thing, type):
+        own = {
+            name: value for name, value in vars(thing).items() if callable(value) or name[:1] != "_"
+        }
+        return [thing.__qualname__, thing.__bases__, own]
+    if isinstance(thing, np.random.Generator):
+        return [thing.bit_generator.state]
+    state = getattr(thing, "__dict__", {})
+    return [type(thing), {name: value for name, value in state.items() if name not in _INCIDENTAL}]

@@ -1,0 +1,119 @@
+"""A study's folder: its set-up in study.json, and one file for each finished run."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..io.files import write_whole
+from ..io.formats import RUN, STUDY
+from ..io.results import problem_document, problem_from, snapshot_rows, snapshots_from
+from ..problems import CellSchedulingProblem
+from .fingerprint import fingerprint
+from .runs import Budget, Run
+from .study import Study
+
+Key = tuple[str, str, int]
+
+
+class Store:
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self.manifest = self.folder / "study.json"
+
+    def begin(
+        self,
+        problems: Mapping[str, CellSchedulingProblem],
+        algorithms: Mapping[str, Any],
+        budget: Budget,
+        n_threads: int,
+    ) -> None:
+        """Record the set-up. Cells, algorithms and seeds may be added; nothing may change."""
+        setup: dict[str, Any] = {
+            "settings": {
+                "budget": None if budget is None else list(budget),
+                "n_threads": n_threads,
+                "cellsched_pymoo version": __version__,
+                "pymoo version": version("pymoo"),
+            },
+            "cells": {
+                name: {"digest": fingerprint(p), **problem_document(p)}
+                for name, p in problems.items()
+            },
+            "algorithms": {name: fingerprint(algorithm) for name, algorithm in algorithms.items()},
+        }
+        if self.manifest.exists():
+            earlier = STUDY.load(self.manifest)
+            for group, entries in setup.items():
+                known = earlier.get(group, {})
+                for name, entry in entries.items():
+                    if known.get(name, entry) != entry:
+                        raise ValueError(
+                            f"{self.folder} holds a study with a different set-up: among its "
+                            f"{group}, "
+                            f"{name!r} has changed. Use a new folder, so that runs are not mixed."
+                        )
+                setup[group] = known | entries
+        elif any(self.folder.glob("runs/*.json")):
+            raise ValueError(
+                f"{self.folder} holds runs but no study.json to say of what. Use a new folder."
+            )
+        write_whole({self.manifest: STUDY.dumps(setup)})
+
+    def save(self, run: Run) -> None:
+        fields = run._asdict() | {
+            "X": run.X.tolist(),
+            "F": run.F.tolist(),
+            "snapshots": snapshot_rows(run.snapshots),
+        }
+        write_whole({self._path(run[:3]): RUN.dumps(fields)})
+
+    def find(self, key: Key) -> Run | None:
+        return _load_run(self._path(key)) if self._path(key).exists() else None
+
+    def _path(self, key: Key) -> Path:
+        # Names are the user's, and may hold anything that a file name cannot.
+        return (
+            self.folder
+            / "runs"
+            / f"{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:20]}.json"
+        )
+
+
+def load_study(folder: str | PathLike[str]) -> Study:
+    """Every run that `compare` has stored in a folder."""
+    store = Store(folder)
+    setup = STUDY.load(store.manifest)
+    try:
+        problems = {name: problem_from(entry) for name, entry in setup["cells"].items()}
+        cells, algorithms, budget = (
+            list(problems),
+            list(setup["algorithms"]),
+            setup["settings"]["budget"],
+        )
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"{store.manifest} is damaged: {error!r}") from None
+    runs = [_load_run(path) for path in store.folder.glob("runs/*.json")]
+    runs.sort(key=lambda run: (cells.index(run.cell), algorithms.index(run.algorithm), run.seed))
+    return Study(problems, budget and (budget[0], budget[1]), runs, [])
+
+
+def _load_run(path: Path) -> Run:
+    try:
+        document = RUN.load(path)
+        run = Run(*(document[name] for name in Run._fields))
+        return run._replace(
+            X=np.array(run.X, np.int64),
+            F=np.array(run.F, float),
+            snapshots=snapshots_from(document["snapshots"]),
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"The stored run {path} is unusable; delete it to run it again. {error}"
+        ) from None

@@ -1,0 +1,168 @@
+"""The runs of a comparison, measured and summed up."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.indicators import Yardstick
+from ..io.files import write_whole
+from ..io.spreadsheets import csv_bytes
+from ..model import text
+from ..problems import CellSchedulingProblem
+from .runs import Budget, Failure, Run
+from .statistics import pairwise_tests
+
+Record = dict[str, Any]
+TABLE_NAMES = ("runs.csv", "summary.csv", "tests.csv")
+
+
+def gap(obtained: float, best: float) -> float:
+    """Eq. 16, as a share."""
+    return round((obtained - best) / obtained, 11) if obtained else 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """What `compare` returns. Its tables are lists of dicts, which `pandas.DataFrame` takes."""
+
+    problems: dict[str, CellSchedulingProblem]
+    budget: Budget
+    runs: list[Run]
+    failures: list[Failure]
+
+    @property
+    def cells(self) -> list[str]:
+        """The names of the cells with a finished run."""
+        return list(dict.fromkeys(run.cell for run in self.runs))
+
+    def by_algorithm(self, cell: str) -> dict[str, list[Run]]:
+        groups: dict[str, list[Run]] = {}
+        for run in self.runs:
+            if run.cell == cell:
+                groups.setdefault(run.algorithm, []).append(run)
+        return groups
+
+    def yardstick(self, cell: str) -> Yardstick:
+        return Yardstick(run.F for run in self.runs if run.cell == cell)
+
+    @cached_property
+    def records(self) -> list[Record]:
+        """One a run. Gap and gain are of `combined`, or of the objective if there is only one."""
+        return [record for cell in self.cells for record in self._measured(cell)]
+
+    def samples(self, cell: str, measure: str) -> dict[str, list[float]]:
+        """One column of `records` on one cell, by algorithm."""
+        samples: dict[str, list[float]] = {}
+        for record in self.records:
+            if record["cell"] == cell:
+                samples.setdefault(record["algorithm"], []).append(record[measure])
+        return samples
+
+    @cached_property
+    def tests(self) -> list[Record]:
+        """Hypervolume between each pair of algorithms; Holm-corrected within each cell."""
+        return [
+            {"cell": cell, "first": first, "second": second, "p": p}
+            for cell in self.cells
+            for (first, second), p in pairwise_tests(
+                self.samples(cell, "hypervolume"), False
+            ).items()
+        ]
+
+    @cached_property
+    def summary(self) -> list[Record]:
+        """One for each cell and algorithm: means over seeds, and `p` against the cell's leader."""
+        p_values = {(t["cell"], frozenset([t["first"], t["second"]])): t["p"] for t in self.tests}
+        rows = []
+        for cell in self.cells:
+            volumes = self.samples(cell, "hypervolume")
+            leader = max(volumes, key=lambda name: float(np.mean(volumes[name])))
+            for name, own in volumes.items():
+                means = {
+                    measure: float(np.mean(self.samples(cell, measure)[name]))
+                    for measure in (
+                        "igd_plus",
+                        "combined",
+                        "gap",
+                        "gain_over_edd",
+                        "seconds",
+                        "n_eval",
+                    )
+                }
+                rows.append(
+                    {
+                        "cell": cell,
+                        "algorithm": name,
+                        "runs": len(own),
+                        "hypervolume": float(np.mean(own)),
+                    }
+                    | {"sd": float(np.std(own, ddof=1)) if len(own) > 1 else np.nan}
+                    | {"p": p_values.get((cell, frozenset([name, leader])), np.nan)}
+                    | {"best_combined": min(self.samples(cell, "combined")[name]), **means}
+                )
+        return rows
+
+    def write(self, folder: str | PathLike[str]) -> list[Path]:
+        """The three tables as CSV, and three charts for each cell."""
+        from .. import plotting  # Here, so that workers do not load matplotlib.
+        from ..plotting.style import png
+
+        tables = zip(TABLE_NAMES, (self.records, self.summary, self.tests), strict=True)
+        files = {name: records_csv(records) for name, records in tables}
+        for number, cell in enumerate(self.cells, 1):
+            for chart in ("fronts", "anytime", "boxes"):
+                files[f"{chart}-{number}.png"] = png(getattr(plotting, f"plot_{chart}"), self, cell)
+        write_whole({Path(folder, name): data for name, data in files.items()})
+        return [Path(folder, name) for name in files]
+
+    def __repr__(self) -> str:
+        header = ["cell", "algorithm", "runs", "hypervolume", "sd", "p", "IGD+", "best combined"]
+        rows = [
+            [row[name] for name in header[:3]]
+            + [
+                round(row[name], 4)
+                for name in ("hypervolume", "sd", "p", "igd_plus", "best_combined")
+            ]
+            + [round(100 * row["gap"], 1), round(100 * row["gain_over_edd"], 1)]
+            + [round(row["seconds"], 2), round(row["n_eval"])]
+            for row in self.summary
+        ]
+        table = text.table([*header, "gap %", "over EDD %", "seconds", "evaluations"], rows)
+        failed = [
+            f"Failed: {f.algorithm} on {f.cell}, seed {f.seed}: {f.error}" for f in self.failures
+        ]
+        return "\n".join([table, *map(text.printable, failed)])
+
+    def _measured(self, cell: str) -> list[Record]:
+        problem, yardstick = self.problems[cell], self.yardstick(cell)
+        runs = [run for run in self.runs if run.cell == cell]
+        names = [problem.objectives[0] if len(problem.objectives) == 1 else "combined", "combined"]
+        least = [problem.values(run.X, names).min(axis=0).tolist() for run in runs]
+        best = min(least)[0]
+        edd = float(problem.values(problem.cell.due_date_order(), names)[0, 0])
+        return [
+            {
+                "cell": cell,
+                "algorithm": run.algorithm,
+                "seed": run.seed,
+                "points": len(run.F),
+                "hypervolume": yardstick.hypervolume(run.F),
+                "igd_plus": yardstick.igd_plus(run.F),
+                "combined": combined,
+                "gap": gap(value, best),
+                "gain_over_edd": (edd - value) / edd if edd else np.nan,
+                "seconds": run.seconds,
+                "n_eval": run.n_eval,
+            }
+            for run, (value, combined) in zip(runs, least, strict=True)
+        ]
+
+
+def records_csv(records: list[Record]) -> bytes:
+    return csv_bytes(
+        [list(records[0]), *(list(record.values()) for record in records)] if records else []
+    )

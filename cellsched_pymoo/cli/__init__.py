@@ -1,0 +1,51 @@
+"""The `cellsched` command. Commands import the library only when run, so that `--help` is quick."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from .cells import evaluate, show, template
+from .common import remark
+from .solve import solve
+from .studies import compare, study
+
+
+@click.group(
+    commands=[solve, show, evaluate, template, compare, study],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="cellsched")
+def cellsched() -> None:
+    """Sequence parts through a flow-line cell, trading work in process against idle machines."""
+
+
+class _Remarks(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        remark(record.getMessage())
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Whatever goes wrong ends in one message and a non-zero exit."""
+    logger, handler = logging.getLogger("cellsched_pymoo"), _Remarks()
+    logger.addHandler(handler)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that a code page lacks
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: remark(f"Note: {message}")
+            cellsched(arguments, prog_name="cellsched")
+    except Exception as error:
+        if os.environ.get("CELLSCHED_DEBUG"):
+            raise
+        message = getattr(error, "strerror", None) or str(error)
+        if not isinstance(error, ValueError | OSError | ImportError):
+            message = f"{error!r}. This is a fault in cellsched; CELLSCHED_DEBUG=1 shows where."
+        remark(f"Error: {message}")
+        sys.exit(1)
+    finally:
+        logger.removeHandler(handler)

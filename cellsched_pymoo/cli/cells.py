@@ -1,0 +1,92 @@
+"""cellsched show, evaluate and template"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .common import dispatch_option, file_options, json_option, read, remark, split
+
+
+@click.command()
+@click.argument("file", required=False)
+@json_option
+@file_options
+def show(file: str | None, as_json: bool, **reading: Any) -> None:
+    """Print FILE as understood, with loads and bottleneck."""
+    from ..io.cell_files import cell_bytes
+    from .printing import cell_tables, describe_cell
+
+    cell, _, unit = read(file, reading, everything=True)
+    if as_json:
+        click.echo(cell_bytes(cell, ".json").decode(), nl=False)
+    else:
+        click.echo(describe_cell(cell, Path(file or "Case study").name, unit))
+        click.echo(f"\n{cell_tables(cell)}")
+
+
+@click.command()
+@click.argument("file", required=False)
+@click.argument("more", nargs=-1, metavar="")
+@click.option("--sequence", metavar="A,B,...", help="Every part, by name. Default: as listed.")
+@dispatch_option
+@json_option
+@file_options
+def evaluate(
+    file: str | None,
+    more: tuple[str, ...],
+    sequence: str | None,
+    dispatch: str,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Time and score one sequence of the parts in FILE."""
+    from ..model import Schedule
+    from .printing import late_parts, schedule_document
+
+    cell = read(file, reading).cell
+    names = [name for text in (sequence, *more) for name in split(text, cell.parts)]
+    schedule = Schedule(cell, cell.parts if sequence is None and not more else names, dispatch)
+    if as_json:
+        click.echo(json.dumps(schedule_document(schedule)))
+    else:
+        click.echo(schedule if cell.due is None else f"{schedule}\n\n{late_parts(schedule)}")
+
+
+@click.command()
+@click.argument("file", required=False, type=click.Path(path_type=Path))
+@click.option(
+    "--full", is_flag=True, help="With setups, lots, due times, families and changeovers."
+)
+def template(file: Path | None, full: bool) -> None:
+    """Write a small cell to fill in.
+
+    FILE ends in .xlsx, .csv or .json; without it, CSV is printed.
+    """
+    from ..io.cell_files import cell_bytes, write_cell
+    from ..model import Cell
+
+    cell = Cell(
+        [[6, 3.5, 2], [4, 0, 5.5], [0, 7, 2.5], [5, 1.5, 4]],
+        parts=["Axle", "Cover", "Lever", "Pulley"],
+        machines=["Saw", "Lathe", "Drill"],
+    )
+    if full:
+        cell = cell.replace(
+            setup=(cell.processing > 0) * [1, 4, 2],
+            transport=[[0, 0.5, 0.5]] * 4,
+            quantity=[2, 1, 3, 1],
+            release=[0, 0, 0, 10],
+            due=[60, 30, 90, 75],
+            weight=[1, 2, 1, 1],
+            family=["Round", "Flat", "Flat", "Round"],
+            changeover=[[0, 5], [8, 0]],
+        )
+    if file is None:
+        click.echo(cell_bytes(cell, ".csv").decode(), nl=False)
+    elif file.exists():
+        raise ValueError(f"{file} exists, and a template never replaces a file. Pick another name.")
+    else:
+        write_cell(cell, file)
+        remark(f"Wrote {file}. Fill it in, then run: cellsched solve {file}")

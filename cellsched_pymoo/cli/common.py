@@ -1,0 +1,142 @@
+"""The options and steps that commands share."""
+
+import csv
+import re
+from collections.abc import Callable, Collection, Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from ..io.reading.cells import Reading
+    from ..model import Cell
+    from ..problems import CellSchedulingProblem
+
+Command = Callable[..., None]
+SECONDS = click.FloatRange(0, min_open=True)
+COUNT = click.IntRange(1)
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+file_options = together(
+    click.option(
+        "--layout",
+        metavar="NAME",
+        help="parts_in_rows, machines_in_rows, operations or machine_time_pairs.",
+    ),
+    click.option("--sheet", metavar="TITLE", help="The sheet of processing times."),
+    click.option("--instance", type=COUNT, metavar="N", help="Which one, in a file of several."),
+    click.option("--header", type=int, metavar="LINE", help="The header's line; 0 for none."),
+    click.option("--ids/--no-ids", default=None, help="Whether the first column names the rows."),
+    click.option("--totals/--no-totals", default=None, help="Whether there are totals to drop."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="NAME=ROLE",
+        help="What a column holds: part, machine, step, processing, setup, transport, quantity, "
+        "release, due, weight, family or ignore.",
+    ),
+    click.option("--machines", metavar="A,B,...", help="The machines, in line order."),
+    click.option("--encoding", metavar="NAME", help="Such as cp1252."),
+    click.option("--separator", metavar="CHAR", help="One character, tab or space."),
+    click.option("--decimal", metavar="CHAR", help="The decimal mark: . or ,"),
+    click.option("--unit", metavar="UNIT", help="The unit of the times: s, min, h or d."),
+    click.option("--clock", metavar="FORM", help="What 2:30 is: h:mm or m:ss."),
+    click.option("--start-time", metavar="DATE", help="When the plan starts, for calendar dates."),
+    click.option("--day-first/--no-day-first", default=None, help="Whether 01/02 is in February."),
+    click.option("--changeover", metavar="TIME|FILE", help="Between families: a time or a table."),
+)
+dispatch_option = click.option(
+    "--dispatch",
+    default="sequence",
+    metavar="RULE",
+    help="Which part a machine takes next: sequence (default), priority or fifo.",
+)
+problem_options = together(
+    click.option(
+        "--objectives",
+        metavar="A,B,...",
+        help="From wip, mean_wip, underutilization, combined, makespan, flow_time and tardiness. "
+        "Default: wip,underutilization.",
+    ),
+    click.option("--weights", metavar="W,W,...", help="Minimise a weighted sum, not a front."),
+    dispatch_option,
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not tables.")
+
+
+def remark(message: str) -> None:
+    """To standard error, so that standard output holds the result alone."""
+    click.echo(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), err=True)
+
+
+def split(text: str | None, known: Collection[str] = ()) -> list[str]:
+    """Items between commas, with quotation marks round any that holds one; or between spaces."""
+    if not text or text in known:
+        return [text] if text else []
+    items = [
+        item.strip() for item in next(csv.reader([text.replace("\n", ",")], skipinitialspace=True))
+    ]
+    if len(items) == 1 and all(word in known for word in text.split()):
+        return text.split()
+    return [item for item in items if item]
+
+
+def read(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
+    """The file's cell, or the case study. Guesses are printed; with `everything`, all notes."""
+    from ..io.reading.cells import Reading, read_with_notes
+    from ..problems import case_study
+
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    if file is None:
+        for name in given:
+            raise click.UsageError(
+                f"--{name.replace('_', '-')} describes a file, and none is given."
+            )
+        return Reading(case_study(), [], "min")
+    if "machines" in given:
+        given["machines"] = split(given["machines"])
+    if "columns" in given:
+        if not all("=" in pair for pair in given["columns"]):
+            raise click.UsageError("--column takes NAME=ROLE, such as --column Termin=due.")
+        given["columns"] = dict(pair.rsplit("=", 1) for pair in given["columns"])
+    if re.fullmatch(r"-?\d*[.,]?\d+", given.get("changeover", "")):
+        given["changeover"] = float(given["changeover"].replace(",", "."))
+    reading = read_with_notes(file, **given)
+    for note in reading.notes:
+        if note.is_doubt or everything:
+            remark(
+                f"Note: {re.sub(r' [(]in Python, [a-z_]+=.*?[)](?=[.,;]| or |$)', '', note.text)}"
+            )
+    return reading
+
+
+def problem_for(
+    cell: "Cell",
+    objectives: str | None,
+    weights: str | None,
+    dispatch: str,
+    frozen: Iterable[str] = (),
+) -> "CellSchedulingProblem":
+    from ..model import OBJECTIVES
+    from ..problems.cell_scheduling import FLAT_WIP, CellSchedulingProblem
+
+    names = ["wip", "underutilization"] if objectives is None else split(objectives, OBJECTIVES)
+    common: dict[str, Any] = {"dispatch": dispatch, "frozen": frozen}
+    if objectives is None and CellSchedulingProblem(cell, **common).wip_is_flat:
+        remark(f"Note: {FLAT_WIP} Using mean_wip, which keeps the trade-off.")
+        names[0] = "mean_wip"
+    try:
+        numbers = None if weights is None else [float(w) for w in weights.replace(",", " ").split()]
+    except ValueError:
+        raise ValueError(f"--weights takes numbers, such as 0.7,0.3; got {weights!r}.") from None
+    return CellSchedulingProblem(cell, names, weights=numbers, **common)

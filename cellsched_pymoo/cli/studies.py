@@ -1,0 +1,173 @@
+"""cellsched compare and study"""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .common import (
+    COUNT,
+    SECONDS,
+    dispatch_option,
+    file_options,
+    problem_for,
+    problem_options,
+    read,
+    remark,
+    split,
+    together,
+)
+
+_running_options = together(
+    click.option(
+        "--out",
+        type=click.Path(path_type=Path),
+        metavar="DIR",
+        help="Store runs, tables and charts. The same command resumes there.",
+    ),
+    click.option(
+        "--workers", type=COUNT, metavar="N", help="Local processes. Default: one a core."
+    ),
+    click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+)
+
+
+@click.command()
+@click.argument("files", nargs=-1)
+@click.option(
+    "--algorithms",
+    default="nepso,nsga2",
+    metavar="A,B,...",
+    help="From nepso, nepso-paper, nsga2, ga, pso, neh, neh-paper and edd; or MODULE:NAME, a "
+    "class or function that makes your own. Default: nepso,nsga2.",
+)
+@click.option("--seeds", type=COUNT, default=5, metavar="N", help="Seeds 1 to N. Default: 5.")
+@click.option("--time-limit", "--time", type=SECONDS, metavar="SECONDS", help="A run. Default: 1.")
+@click.option("--evaluations", type=COUNT, metavar="N", help="A run, in place of a time limit.")
+@click.option("--threads", type=COUNT, default=1, metavar="N", help="A run. Default: 1.")
+@problem_options
+@_running_options
+@file_options
+def compare(
+    files: tuple[str, ...],
+    algorithms: str,
+    seeds: int,
+    time_limit: float | None,
+    evaluations: int | None,
+    threads: int,
+    objectives: str | None,
+    weights: str | None,
+    dispatch: str,
+    out: Path | None,
+    workers: int | None,
+    dask: str | None,
+    **reading: Any,
+) -> None:
+    """Compare algorithms on an equal budget.
+
+    They run on FILES, or on the paper's cell.
+    """
+    from .. import analysis
+    from ..analysis.study import TABLE_NAMES
+    from ..io.files import check_targets
+
+    if time_limit and evaluations:
+        raise click.UsageError("Give --time-limit or --evaluations, not both.")
+    if out is not None:
+        inputs = [Path(name) for name in (*files, reading["changeover"]) if name]
+        check_targets(out, (*TABLE_NAMES, "study.json"), inputs)
+    entrants = {name: _algorithm(name) for name in split(algorithms)}
+    stems = [Path(file).stem for file in files]
+    names = stems if len(set(stems)) == len(stems) else files
+    sources: dict[str, str | None] = dict(zip(names, files, strict=True)) or {"case study": None}
+    problems = {
+        name: problem_for(read(file, reading).cell, objectives, weights, dispatch)
+        for name, file in sources.items()
+    }
+    budget = ("n_eval", evaluations) if evaluations else ("time", time_limit or 1)
+    with _running(out, workers, dask) as options:
+        result = analysis.compare(
+            problems, entrants, budget, seeds=seeds, n_threads=threads, **options
+        )
+    _deliver(result, out)
+    if result.failures:
+        raise ValueError(
+            f"{len(result.failures)} of {len(result.failures) + len(result.runs)} runs failed."
+        )
+
+
+@click.command()
+@click.option("--seeds", type=COUNT, default=10, metavar="N", help="Seeds 1 to N. Default: 10.")
+@click.option(
+    "--cpsat-seconds",
+    type=click.FloatRange(0),
+    default=20,
+    metavar="SECONDS",
+    help="For each cell of Table 7; 0 leaves CP-SAT out. Default: 20.",
+)
+@dispatch_option
+@_running_options
+def study(out: Path | None, workers: int | None, dask: str | None, **settings: Any) -> None:
+    """Repeat the paper's study.
+
+    Prints Tables 7 to 9; --out adds Figures 7 to 11.
+    """
+    from ..analysis import paper_study
+
+    with _running(out, workers, dask) as options:
+        result = paper_study(**settings, **options)
+    _deliver(result, out)
+
+
+def _algorithm(name: str) -> Any:
+    from ..algorithms import EDD, NEH, NEPSO, PaperGA, PermutationNSGA2, StandardPSO
+    from ..model import checks
+
+    if ":" in name:
+        module, _, attribute = name.partition(":")
+        if os.getcwd() not in sys.path:
+            sys.path.append(os.getcwd())
+        if not hasattr(home := import_module(module), attribute):
+            raise ValueError(f"The module {module} has no {attribute!r}.")
+        return getattr(home, attribute)()
+    makers: dict[str, Any] = {
+        "nepso": NEPSO,
+        "nepso-paper": NEPSO.paper,
+        "nsga2": PermutationNSGA2,
+        "ga": PaperGA,
+    }
+    makers |= {"pso": StandardPSO, "neh": NEH, "neh-paper": NEH.paper, "edd": EDD}
+    return makers[checks.one_of("algorithm", name.lower(), makers)]()
+
+
+@contextmanager
+def _running(out: Path | None, workers: int | None, dask: str | None) -> Iterator[dict[str, Any]]:
+    options = {"store": out, "n_workers": workers}
+    try:
+        if dask is None:
+            yield options
+            return
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ImportError(
+                '--dask needs Dask: in the project\'s folder, pip install ".[dask]"'
+            ) from None
+        with Client(dask) as client:
+            yield options | {"executor": client.get_executor()}
+    except KeyboardInterrupt:
+        remark(
+            "Interrupted." + (" Finished runs are stored; the same command resumes." if out else "")
+        )
+        raise click.exceptions.Exit(130) from None
+
+
+def _deliver(result: Any, out: Path | None) -> None:
+    click.echo(result)
+    if out is not None:
+        remark(f"Wrote {len(result.write(out))} tables and charts to {out}.")

@@ -1,0 +1,106 @@
+"""Writing a cell so that `read_cell` gives it back."""
+
+import tempfile
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model import Cell, checks
+from ..model.cell import FIELDS
+from .files import write_whole
+from .formats import CELL
+from .reading.cells import read_with_notes
+from .reading.words import is_formula, is_special
+from .spreadsheets import Rows, csv_bytes, spelt_number, xlsx_bytes
+
+_STAMP = f"{CELL.name} version {CELL.version}"
+_DEFAULTS = {"setup": 0, "transport": 0, "quantity": 1, "release": 0, "weight": 1}
+
+
+def write_cell(cell: Cell, path: str | PathLike[str]) -> None:
+    """Write .csv, .tsv, .txt, .xlsx or .json. The file is read back first, and must be equal."""
+    if not isinstance(cell, Cell):
+        raise ValueError(f"write_cell takes the cell first, then the path; got {cell!r}.")
+    target = Path(path)
+    suffix = target.suffix.lower()
+    data = cell_bytes(cell, suffix)
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Path(folder, target.name)
+        trial.write_bytes(data)
+        try:
+            fault = "" if read_with_notes(trial).cell == cell else "it would read back changed"
+        except ValueError as error:
+            fault = str(error).replace(str(trial), target.name)
+    if fault:
+        remedy = " JSON holds any name." * (suffix != ".json")
+        raise ValueError(f"This cell cannot be written as {suffix}: {fault.rstrip('.')}.{remedy}")
+    write_whole({target: data})
+
+
+def cell_bytes(cell: Cell, suffix: str) -> bytes:
+    checks.one_of("file type", suffix, (".csv", ".tsv", ".txt", ".xlsx", ".json"))
+    if suffix == ".json":
+        return CELL.dumps(cell_document(cell))
+    changeovers = _changeover_rows(cell)
+    if suffix == ".xlsx":
+        sheets = {"processing": _part_rows(cell, cell.processing.tolist(), _part_data(cell))}
+        for name in ("setup", "transport"):
+            if getattr(cell, name).any():
+                sheets[name] = _part_rows(cell, getattr(cell, name).tolist(), {})
+        return xlsx_bytes(sheets | ({"changeover": changeovers} if changeovers else {}), _STAMP)
+    times = cell.processing.tolist()
+    if cell.setup.any() or cell.transport.any():
+        triples = np.dstack([cell.processing, cell.setup, cell.transport]).tolist()
+        times = [["/".join(map(spelt_number, triple)) for triple in row] for row in triples]
+    rows = [[f"# {_STAMP}"], *_part_rows(cell, times, _part_data(cell))]
+    return csv_bytes(
+        [*rows, [], *changeovers] if changeovers else rows, "," if suffix == ".csv" else "\t"
+    )
+
+
+def cell_document(cell: Cell) -> dict[str, Any]:
+    """`Cell`'s arguments as plain lists, without those left at their defaults."""
+    document = {}
+    for name in FIELDS:
+        value = getattr(cell, name)
+        if isinstance(value, tuple):
+            document[name] = list(value)
+        elif value is not None and not (name in _DEFAULTS and (value == _DEFAULTS[name]).all()):
+            document[name] = np.where(np.isinf(value), np.array(None), value).tolist()
+    return document
+
+
+def _guarded(name: str) -> str:
+    return f"'{name}" if is_special(name) and not is_formula(name) else name
+
+
+def _part_data(cell: Cell) -> dict[str, list[Any]]:
+    document = cell_document(cell)
+    data: dict[str, list[Any]] = {
+        n: document[n] for n in ("quantity", "release", "due", "weight") if n in document
+    }
+    if cell.family is not None and cell.families is not None:
+        data["family"] = [_guarded(cell.families[index]) for index in cell.family]
+    return data
+
+
+def _part_rows(cell: Cell, times: list[list[Any]], data: dict[str, list[Any]]) -> Rows:
+    header = ["part", *map(_guarded, cell.machines), *data]
+    rows = zip(cell.parts, times, *data.values(), strict=True)
+    return [header, *([_guarded(part), *own, *rest] for part, own, *rest in rows)]
+
+
+def _changeover_rows(cell: Cell) -> Rows:
+    if cell.changeover is None or cell.families is None:
+        return []
+    families = [*map(_guarded, cell.families)]
+    if (cell.changeover == cell.changeover[0]).all():
+        rows = zip(families, cell.changeover[0].tolist(), strict=True)
+        return [["from / to", *families], *([family, *times] for family, times in rows)]
+    return [["machine", "from / to", *families]] + [
+        [_guarded(machine), family, *times]
+        for machine, matrix in zip(cell.machines, cell.changeover.tolist(), strict=True)
+        for family, times in zip(families, matrix, strict=True)
+    ]

@@ -1,0 +1,47 @@
+"""The stored formats and their versions. What one release wrote, every later one must open."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class Format(NamedTuple):
+    name: str
+    version: int
+
+    def dumps(self, contents: dict[str, Any]) -> bytes:
+        """JSON with one key a line."""
+        document = {"format": self.name, "version": self.version, **contents}
+        lines = (f' "{k}": {json.dumps(value, allow_nan=False)}' for k, value in document.items())
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+    def load(self, path: str | PathLike[str]) -> dict[str, Any]:
+        try:
+            document = json.loads(Path(path).read_bytes())
+        except OSError as error:
+            raise ValueError(f"{path} cannot be read: {error.strerror}.") from error
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"{path} is not a {self.name}: it is not JSON ({error}).") from None
+        return self.checked(document, str(path))
+
+    def checked(self, document: Any, source: str) -> dict[str, Any]:
+        if not isinstance(document, dict) or document.get("format") != self.name:
+            raise ValueError(f"{source} is not a {self.name}.")
+        self.check_version(document.get("version"), source)
+        return document
+
+    def check_version(self, version: object, source: str) -> None:
+        if not isinstance(version, int) or version < 1:
+            raise ValueError(f"{source} has no valid format version: {version!r}.")
+        if version > self.version:
+            raise ValueError(
+                f"{source} is in format version {version}, and this release reads up to "
+                f"{self.version}. Upgrade cellsched_pymoo."
+            )
+
+
+CELL = Format("cellsched cell", 1)
+RESULT = Format("cellsched result", 1)
+STUDY = Format("cellsched study", 1)
+RUN = Format("cellsched run", 1)

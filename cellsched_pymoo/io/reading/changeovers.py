@@ -1,0 +1,122 @@
+"""Tables of changeover times: a matrix or a list, for all machines or for each."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.families import MAX_CHANGEOVERS
+from .draft import match_names
+from .numbers import Numbers
+from .operations import durations
+from .options import CellFileError
+from .sheet import Sheet, Table, is_value
+from .words import as_name, folded, heading_name, role_of, tokens
+
+
+def split_off_changeovers(sheet: Sheet) -> tuple[Sheet, list[Sheet]]:
+    """A table of changeovers may follow the parts, under a header that says 'from' and 'to'."""
+    for index, row in enumerate(sheet.rows[2:], 2):
+        if "from" in "".join(row.entries[:2]).casefold() and _is_header(row.entries):
+            lower = replace(sheet, rows=sheet.rows[index:])
+            return replace(sheet, rows=sheet.rows[:index]), [lower]
+    return sheet, []
+
+
+def _is_header(entries: list[str]) -> bool:
+    return {"from", "to"} <= set(map(role_of, entries[:3])) or ["from", "to"] in map(
+        tokens, entries[:2]
+    )
+
+
+def read_changeovers(
+    tables: list[tuple[Table, str | None]], family: list[str], machines: list[str], numbers: Numbers
+) -> dict[str, Any]:
+    """Arguments for `Cell`, from tables that may each be for one machine alone."""
+    entries = [
+        (table, *entry) for table, machine in tables for entry in _entries(table, machine, numbers)
+    ]
+    first = tables[0][0]
+    families = list(dict.fromkeys(name for _, _, old, new, _ in entries for name in (old, new)))
+    if len(machines) * len(families) ** 2 > MAX_CHANGEOVERS:
+        raise CellFileError(f"{first.source} is past the limit of {MAX_CHANGEOVERS:,} changeovers.")
+    index = {name: place for place, name in enumerate(families)}
+    loose = {folded(name): name for name in families}
+    family = [name if name in index else loose.get(folded(name), name) for name in family]
+    for name in family:
+        if name not in index:
+            raise CellFileError(f"{first.source} gives no changeover for family {name!r}. Add it.")
+
+    named = list(dict.fromkeys(machine for _, machine, *_ in entries if machine))
+    row_of = dict(zip(named, match_names(first, "machine", named, machines), strict=True))
+    # The last matrix holds the times that are for all machines.
+    times = np.full((len(machines) + 1, len(families), len(families)), np.nan)
+    for table, machine, old, new, time in entries:
+        at = row_of[machine] if machine else -1, index[old], index[new]
+        if not np.isnan(times[at]) and times[at] != time:
+            raise CellFileError(f"{table.source} gives two times from {old!r} to {new!r}.")
+        times[at] = time
+    times = np.where(np.isnan(times[:-1]), times[-1], times[:-1])
+
+    absent = np.isnan(times).all(axis=(1, 2))
+    if absent.any():
+        listed = ", ".join(np.array(machines)[absent])
+        numbers.context.warn(f"No changeovers are given for {listed}, so there are none there.")
+    used = np.isin(families, family)
+    needed = np.outer(used, used) & ~np.eye(len(families), dtype=bool) & ~absent[:, None, None]
+    for machine, old, new in np.argwhere(np.isnan(times) & needed)[:1]:
+        raise CellFileError(
+            f"{first.source} gives no changeover from {families[old]!r} to {families[new]!r} on "
+            f"{machines[machine]}. Write the time, or 0."
+        )
+    numbers.context.say(f"Changeovers between {len(families)} families are read; rows are 'from'.")
+    return {"family": family, "families": families, "changeover": np.nan_to_num(times)}
+
+
+def _entries(
+    table: Table, machine: str | None, numbers: Numbers
+) -> Iterator[tuple[str | None, str, str, float]]:
+    """(machine, from, to, time); the time is NaN where the table is blank."""
+    roles = [role_of(heading) for heading in table.headings]
+    has_machines = "machine" in roles[:3]
+    machines: list[str | None] = [machine] * len(table.rows)
+    if has_machines:
+        machines = [as_name(text) or None for text in table.column(roles.index("machine"))]
+    others = [
+        column
+        for column, role in enumerate(roles)
+        if role not in ("machine", "from", "to", "ignore")
+    ]
+
+    def names(column: int) -> list[str]:
+        texts = table.column(column)
+        if "" in texts:
+            raise table.error(texts.index(""), column, "is no name for a family.")
+        return [as_name(text) for text in texts]
+
+    def times(column: int) -> list[float]:
+        values = zip(durations(table, column, numbers), table.column(column), strict=True)
+        return [time if text else np.nan for time, text in values]
+
+    if "from" in roles and "to" in roles:
+        pairs = names(roles.index("from")), names(roles.index("to"))
+        columns = [column for column in others if any(map(is_value, table.column(column)))]
+        for column in columns:  # Several columns of times are one a machine.
+            owners = (
+                machines
+                if len(columns) == 1
+                else [heading_name(table.headings[column])] * len(machines)
+            )
+            yield from zip(owners, *pairs, times(column), strict=True)
+        return
+    label = int(has_machines and roles[0] == "machine")
+    targets = [column for column in others if column != label]
+    if not targets or not all(table.headings[column] for column in targets):
+        raise CellFileError(
+            f"{table.source} is no table of changeovers. Name the families along the top and down "
+            "the side, or use the columns from, to and time."
+        )
+    for column in targets:
+        new = [heading_name(table.headings[column])] * len(table.rows)
+        yield from zip(machines, names(label), new, times(column), strict=True)

@@ -1,0 +1,154 @@
+"""Numbers and durations, however they are spelt."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TypeVar
+
+from .options import Context, option
+from .sheet import Table, is_skip
+from .words import SECONDS, split_unit, unit_of
+
+Parsed = TypeVar("Parsed")
+
+_PLAIN = r"[+-]?(\d+{0}?\d*|{0}\d+)([eE][+-]?\d+)?"
+_GROUPED = r"[+-]?[1-9]\d{{0,2}}({1}\d{{3}})+({0}\d+)?"
+_SPELLINGS = {
+    mark: re.compile(f"{_PLAIN.format(own)}|{_GROUPED.format(own, groups)}", re.ASCII)
+    for mark, own, groups in ((".", r"\.", "[, '\u2019]"), (",", ",", "[. '\u2019]"))
+}
+CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+_WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z]+)\.?")
+
+
+class Unreadable(Exception):
+    """What is wrong with a value. Whoever knows its place reports it."""
+
+
+def parsed(table: Table, column: int, parse: Callable[[str], Parsed]) -> list[Parsed]:
+    texts, known = table.column(column), {}
+    for text in dict.fromkeys(texts):
+        try:
+            known[text] = parse(text if text.isascii() else _plain(text))
+        except Unreadable as complaint:
+            raise table.error(texts.index(text), column, str(complaint)) from None
+    return [known[text] for text in texts]
+
+
+def _plain(text: str) -> str:
+    # Not NFKC throughout: it would turn 4² into 42.
+    wide = (unicodedata.normalize("NFKC", c) if c >= "\uff00" or c.isspace() else c for c in text)
+    return "".join(wide).replace("\u2212", "-")
+
+
+class Numbers:
+    """Reads the numbers of one file, with one decimal mark and in one unit."""
+
+    def __init__(self, tables: Iterable[Table], separator: str | None, context: Context) -> None:
+        self.tables, self.separator, self.context = list(tables), separator, context
+        headings = [heading for table in self.tables for heading in table.headings]
+        stated = Counter(filter(None, map(heading_unit, headings)))
+        given = context.options.unit and unit_of(context.options.unit)
+        self.unit = given or max(stated, key=stated.__getitem__, default=None)
+        # A bare number is in the file's unit, if it has just one.
+        self.is_unit_known = bool(given) or len(stated) == 1
+        self._has_bare, self._has_marked = False, len(stated) > 1
+        if stated and not given:
+            context.say(f"Times are in {self.unit}, as the headings say.")
+
+    def number(self, text: str) -> float:
+        readings = _readings(text)
+        if mark := self.context.options.decimal:
+            readings = {mark: readings[mark]} if mark in readings else {}
+        if not readings:
+            raise Unreadable("is not a number. Correct it, or write 0 or - where there is none.")
+        mark = self._settle(text) if len(set(readings.values())) > 1 else next(iter(readings))
+        if mark == ",":
+            self.context.say("Commas are decimal marks.")
+        if abs(readings[mark]) == float("inf"):
+            raise Unreadable("is too large.")
+        return readings[mark]
+
+    def amount(self, text: str, default: float) -> float:
+        """A quantity or a weight."""
+        return default if is_skip(text) else _not_negative(self.number(text))
+
+    def duration(self, text: str, unit: str | None) -> float:
+        return 0.0 if is_skip(text) else _not_negative(self.time(text, unit))
+
+    def time(self, text: str, unit: str | None) -> float:
+        """In the file's unit. `unit` is that of the column's heading."""
+        if clock := CLOCK.fullmatch(text):
+            return self._converted(self.clock_seconds(clock), "s", "min")
+        if (marked := _WITH_UNIT.fullmatch(text)) and (own := unit_of(marked[2])):
+            return self._converted(self.number(marked[1]), own, "min")
+        value = self.number(text)
+        if unit is not None:
+            return self._converted(value, unit, unit)
+        self._has_bare |= value != 0
+        self._refuse_mixture()
+        return value
+
+    def clock_seconds(self, clock: re.Match[str]) -> float:
+        days, first, second, third = (float((n or "0").replace(",", ".")) for n in clock.groups())
+        if clock[4] is None and self.context.options.clock == "m:ss":
+            return 60 * first + second
+        if clock[4] is None and self.context.options.clock is None:
+            other = option("clock", "m:ss")
+            self.context.warn(f"Times with one colon are read as h:mm. Otherwise give {other}.")
+        return 86400 * days + 3600 * first + 60 * second + third
+
+    def _converted(self, value: float, unit: str, fallback: str) -> float:
+        if self.unit is None:
+            self.unit = fallback
+            self.context.warn(f"Durations are read as minutes. For others: {option('unit', 'h')}.")
+        self._has_marked = True
+        self._refuse_mixture()
+        return value if unit == self.unit else value * SECONDS[unit] / SECONDS[self.unit]
+
+    def _refuse_mixture(self) -> None:
+        if self._has_bare and self._has_marked and not self.is_unit_known:
+            raise Unreadable(
+                "cannot be set against the other times: some have a unit and some have none. "
+                f"Give the unit of the plain numbers, as in {option('unit', 'min')}."
+            )
+
+    def _settle(self, text: str) -> str:
+        """The decimal mark of a number such as 1.234, going by the rest of the file."""
+        if len(self._marks_seen) == 1:
+            return next(iter(self._marks_seen))
+        if not self._marks_seen and "." in text and self.separator != ";":
+            return "."
+        raise Unreadable(
+            f"may hold a decimal mark or a thousands mark. Give {option('decimal', ',')} or "
+            f"{option('decimal', '.')}."
+        )
+
+    @cached_property
+    def _marks_seen(self) -> set[str]:
+        texts = {text for table in self.tables for row in table.rows for text in row[1:] or row}
+        pieces = {piece.strip() for text in texts for piece in text.split("/")}
+        return {next(iter(found)) for found in map(_readings, pieces) if len(found) == 1}
+
+
+def heading_unit(heading: str) -> str | None:
+    if heading.startswith("'"):
+        return None
+    return split_unit(heading)[1] or (unit_of(heading) if len(heading) > 1 else None)
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The number's value under each decimal mark that fits it."""
+    return {
+        mark: float(re.sub(f"[^\\d{mark}eE+-]", "", text).replace(",", "."))
+        for mark, spelling in _SPELLINGS.items()
+        if spelling.fullmatch(text)
+    }
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise Unreadable("cannot be negative.")
+    return value

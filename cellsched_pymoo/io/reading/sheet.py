@@ -1,0 +1,123 @@
+"""Rows of text that remember where they came from."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, time, timedelta
+from numbers import Real
+from typing import NamedTuple
+
+from .limits import check_so_far, check_width
+from .options import CellFileError
+
+SKIPS = frozenset(["", "-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "na", "n.a.", "none"])
+_VALUE = re.compile(
+    r"[+\-\u2212]?[.,]?\d[\d.,:/'\u2019 -]*(e[+-]?\d+|[tT][\d:.+Z-]+)?"
+    r"( ?(s|secs?|mins?|minutes?|h|hrs?|hours?|d|days?)\b[\d:,. ]*)?|-/.*\d",
+    re.IGNORECASE,
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+def is_value(text: str) -> bool:
+    """Whether the text looks like a number, a duration, a date or `2.3/1/0`."""
+    return bool(_VALUE.fullmatch(text if text.isascii() else unicodedata.normalize("NFKC", text)))
+
+
+def is_skip(text: str) -> bool:
+    return text.casefold() in SKIPS
+
+
+def is_word(text: str) -> bool:
+    return not (is_skip(text) or is_value(text))
+
+
+def as_text(value: object) -> str:
+    """A typed value, spelt so that it reads back in only one way."""
+    if isinstance(value, str):
+        return (value if value.isascii() else value.translate(_INVISIBLE)).strip()
+    if value is None or str(value) in ("nan", "NaT", "<NA>"):
+        return ""
+    if isinstance(value, time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():.6f} s"
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Real) and not isinstance(value, bool):
+        text = str(value).removesuffix(".0")
+        return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+    return str(value)
+
+
+class Row(NamedTuple):
+    line: int
+    entries: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not blank. `separator` is None unless they come from text."""
+
+    source: str
+    rows: list[Row]
+    separator: str | None = None
+
+    @classmethod
+    def of(cls, source: str, rows: Iterable[Sequence[object]]) -> "Sheet":
+        kept = []
+        for line, values in enumerate(rows, 1):
+            check_width(source, values)
+            if any(entries := [*map(as_text, values)]):
+                kept.append(Row(line, entries))
+                check_so_far(source, kept)
+        return cls(source, kept)
+
+    def error(self, line: int, complaint: str) -> CellFileError:
+        return CellFileError(f"{self.source}, line {line}: {complaint}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A rectangle under its headings, which are blank where the file has none."""
+
+    source: str
+    headings: list[str]
+    rows: list[list[str]]
+    row_places: list[str]
+    column_places: list[str]
+    is_turned: bool = False
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def keeping(self, rows: Sequence[int]) -> "Table":
+        places = [self.row_places[row] for row in rows]
+        return replace(self, rows=[self.rows[row] for row in rows], row_places=places)
+
+    def turned(self, has_labels: bool) -> "Table":
+        """Rows as columns; the labels in the first column become the headings."""
+        columns = [list(column) for column in zip(self.headings, *self.rows, strict=True)]
+        headings = columns.pop(0) if has_labels else [""] * (len(self.rows) + 1)
+        first = int(not any(column[0] for column in columns))
+        return Table(
+            self.source,
+            headings[first:],
+            [column[first:] for column in columns],
+            self.column_places[has_labels:],
+            ["the header", *self.row_places][first:],
+            not self.is_turned,
+        )
+
+    def place(self, row: int, column: int) -> str:
+        places = self.row_places[row], self.column_places[column]
+        return ", ".join((self.source, *(places[::-1] if self.is_turned else places)))
+
+    def error(self, row: int, column: int, complaint: str) -> CellFileError:
+        value = self.rows[row][column]
+        shown = repr(value if len(value) <= 60 else f"{value[:57]}...") if value else "a blank"
+        return CellFileError(f"{self.place(row, column)}: {shown} {complaint}")
+
+    def column_error(self, column: int, complaint: str) -> CellFileError:
+        return CellFileError(f"{self.source}, {self.column_places[column]}: {complaint}")

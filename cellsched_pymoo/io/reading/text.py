@@ -1,0 +1,148 @@
+"""From the bytes of a text file to a sheet."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+import charset_normalizer
+
+from .limits import check_so_far, check_width
+from .options import CellFileError, Context, option
+from .sheet import Row, Sheet, as_text, is_value, is_word
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949"]
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_SPELT = {"tab": "\t", "\\t": "\t", "space": " "}
+_GAP = re.compile(r"\s{2,}|\t")
+_SAMPLE = 50_000
+
+
+def decode(data: bytes, source: str, context: Context) -> str:
+    encoding = context.options.encoding or _encoding(data, context)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"Unknown encoding {encoding!r}: try cp1252 or utf-8.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise CellFileError(
+            f"{source}, line {line}: this is not {encoding} text. Save it as UTF-8, or name its "
+            "encoding, "
+            f"as in {option('encoding', 'cp1252')}."
+        ) from None
+    if "\0" in text:
+        raise CellFileError(f"{source} is not a text file. Save the sheet as CSV or .xlsx.")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding(data: bytes, context: Context) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if abs(even - odd) > min(len(data), _SAMPLE) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    # Digits say nothing of a code page, so only the words with other bytes are judged.
+    words = [] if data.isascii() else [w for w in re.split(rb"[\s,;\"]+", data) if not w.isascii()]
+    # A few stray bytes in UTF-8 are damage, which decoding will report, and not a code page.
+    letters = b" ".join(words).decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", letters)) >= letters.count("\ufffd") * 2:
+        return "utf-8"
+    encoding = _code_page(b" ".join(words[:5000]))
+    example = f", which gives {max(words, key=len).decode(encoding, 'replace')!r}" if words else ""
+    context.warn(
+        f"The file is not UTF-8. Read as {encoding}{example}; if names look wrong, give "
+        f"{option('encoding', 'NAME')}."
+    )
+    return encoding
+
+
+def _code_page(words: bytes) -> str:
+    """Detectors fail on a few short names, so the two plainest cases are settled first."""
+    # In Western text, accents stand singly or in pairs, and symbols do not stand inside words.
+    inner_symbol = r"[A-Za-z][^\x00-\x7f\xc0-\xff\xa0\u2013\u2019œš][A-Za-z]"
+    odd = r"[\ufffd\u0192\u2020\u2021]|[^\x00-\x7f]{3}|" + inner_symbol
+    if not re.search(odd, words.decode("cp1252", "replace")):
+        return "cp1252"
+    if re.fullmatch(
+        rb"(?:[\xc0-\xff\xa8\xb8][\xe0-\xff\xb8]*+(?![\x80-\xff])|[^A-Za-z\x80-\xff])*+", words
+    ):
+        return "cp1251"
+    best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def text_sheet(text: str, source: str, context: Context) -> Sheet:
+    separator = context.options.separator
+    if hint := re.match(r'"?sep=(.)"?[ \t;,]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = separator or hint[1], text[hint.end() :]
+    separator = _SPELT.get(separator, separator) if separator else _separator(text[:_SAMPLE])
+    if len(separator) != 1 or separator in '"\r\n':
+        raise ValueError(f"separator must be one character, 'tab' or 'space'; got {separator!r}.")
+    rows = []
+    for row in _rows(text, separator, source):
+        rows.append(row)
+        check_so_far(source, rows)
+    context.say(f"Columns are separated by {_SEPARATORS.get(separator, repr(separator))}.")
+    return Sheet(source, rows, separator)
+
+
+def _separator(sample: str) -> str:
+    """The one that sets most numbers apart."""
+
+    def merit(separator: str) -> tuple[float, int]:
+        try:
+            rows = [row.entries for row in _rows(sample, separator, "", strict=False)]
+        except CellFileError:
+            return -1, 0
+        fields = [field for row in rows if len(row) > 1 for field in row]
+        numbers = sum(is_value(field) and " " not in field and field[-1] != "," for field in fields)
+        return numbers + 0.01 * bool(fields), -sum(map(is_word, fields))
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    best = max("\t;|,", key=lambda separator: merits[separator][0])
+    # Names hold spaces, so spaces count only against commas, which may be decimal ones.
+    is_open = best == "," or merits[best][0] < 1
+    return " " if is_open and merits[" "] > merits[best] and merits[" "][0] >= 1 else best
+
+
+def _rows(text: str, separator: str, source: str, strict: bool = True) -> Iterator[Row]:
+    stream: Iterator[str]
+    if separator == " ":
+        stream, separator = _tabbed(text), "\t"
+    else:
+        stream = io.StringIO(re.sub(r'" +(?=[,;|\t\r\n])', '"', text), newline=None)
+    reader, line = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict), 1
+    try:
+        for fields in reader:
+            if strict:
+                check_width(source, fields)
+            entries = [as_text(field) for field in fields]
+            is_rule = not any(entry.strip("-=+:_") for entry in entries) and "-" not in entries
+            if not (is_rule or entries[0].startswith("```")):
+                yield Row(
+                    line, [re.sub(r'^="(.*)"$', r"\1", e) if e[:1] == "=" else e for e in entries]
+                )
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise CellFileError(f"{source}, line {line}: {error}. Check its quotation marks.") from None
+
+
+def _tabbed(text: str) -> Iterator[str]:
+    """Runs of spaces as tabs. In aligned columns, a single space belongs to a name."""
+    lines = [line.strip() for line in text.splitlines()]
+    top = [_GAP.split(line) for line in lines[:200]]
+    widths = [len(row) for row in top if len(row) > 1]
+    is_crowded = any(re.search(r"\d \d", field) for row in top for field in row)
+    if len(set(widths)) == 1 and not is_crowded and len(widths) > len(top) / 2:
+        return (_GAP.sub("\t", line) for line in lines)
+    return ("\t".join(re.findall(r'"[^"]*"|\S+', line)) for line in lines)

@@ -1,0 +1,49 @@
+"""Rows and columns that only add up the others."""
+
+import numpy as np
+
+from .options import CellFileError, Context, option
+from .sheet import Table, is_word
+from .words import role_of
+
+_LEAST_EVIDENCE = 3  # Fewer numbers than this add up by chance too often.
+
+
+def without_total_rows(table: Table, context: Context) -> Table:
+    """Drop the rows labelled as totals, and statistics at the foot."""
+    if context.options.totals is False:
+        return table
+    kept: list[int] = []
+    for index, row in reversed(list(enumerate(table.rows))):
+        label = next(filter(None, row[:3]), "")
+        role = role_of(label) if is_word(label) else None
+        if table.is_turned and role in ("ignore", "index"):
+            context.say(f"Left out as holding no times: {table.row_places[index]}.")
+        elif role == "total" or (role == "statistic" and not kept):
+            context.warn(
+                f"{table.row_places[index].capitalize()} ({label}) is left out as a total. To keep "
+                f"it, give {option('totals', False)}."
+            )
+        else:
+            kept.append(index)
+    if not kept:
+        raise CellFileError(f"{table.source} holds no times but totals.")
+    return table.keeping(kept[::-1])
+
+
+def ends_in_total(times: np.ndarray, is_unlabelled: bool, place: str, context: Context) -> bool:
+    """Whether the last row of times is a total, though no known word says so."""
+    evidence = (times[:-1] > 0).sum(axis=0)
+    is_sum = np.allclose(times[:-1].sum(axis=0), times[-1], rtol=1e-9, atol=0)
+    if not is_sum or context.options.totals is False or len(times) < 3:
+        return False
+    if is_unlabelled or context.options.totals:
+        context.warn(f"{place} is left out: it is the sum of the others.")
+        return True
+    is_likely = (evidence > 1).sum() >= _LEAST_EVIDENCE or (evidence >= _LEAST_EVIDENCE).sum() > 1
+    if is_likely and not context.is_stamped:
+        raise CellFileError(
+            f"{place} is the sum of the others. If it is a total, give {option('totals', True)}; "
+            f"if it is not, {option('totals', False)}."
+        )
+    return False

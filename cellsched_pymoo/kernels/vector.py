@@ -1,0 +1,232 @@
+"""A numba type for LANES numbers held in vector registers.
+
+With it a kernel reads like its scalar twin, and a part's clock stays in registers along its whole
+route. `+ - * / & |` work lane by lane, and a plain number on the right is broadcast.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike, NDArray
+
+LANES = 16
+ALL_LANES = (1 << LANES) - 1
+Vector: TypeAlias = Any
+
+_INDEX = ir.IntType(32)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros that start on a cache line and share none with another array, or another thread."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 128, np.uint8)
+    offset = -raw.ctypes.data % 64
+    return raw[offset : offset + size].view(dtype).reshape(shape)
+
+
+class _VectorType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Vector({dtype})")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, LANES))
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
+    if isinstance(given, _VectorType):
+        return value
+    blank = ir.Constant(context.get_value_type(wanted), ir.Undefined)
+    head = builder.insert_element(
+        blank, context.cast(builder, value, given, wanted.dtype), _INDEX(0)
+    )
+    return builder.shuffle_vector(head, blank, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+
+
+def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+
+
+def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind = signature.args[0]
+    row = context.cast(builder, args[1], signature.args[1], types.intp)
+    address = _element(context, builder, kind, args[0], builder.mul(row, row.type(LANES)))
+    return builder.bitcast(address, context.get_value_type(_VectorType(kind.dtype)).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """`array[row]`, of a contiguous array that is LANES wide."""
+    result = _VectorType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _row(context, builder, signature, args)
+        return builder.load(address, align=4, typ=context.get_value_type(result))
+
+    return result(array, row), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """`array[row] = value`, for a vector or a number."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = _spread(context, builder, args[2], signature.args[2], _VectorType(array.dtype))
+        builder.store(vector, _row(context, builder, signature, args), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, row, value), emit
+
+
+@intrinsic
+def broadcast(_: Any, number: Any) -> Any:
+    """The number in every lane."""
+    result = _VectorType(number)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _spread(context, builder, args[0], number, result)
+
+    return result(number), emit
+
+
+@intrinsic
+def lane_mask(_: Any, bits: Any, like: Any) -> Any:
+    """All ones in each lane whose bit is set and zero elsewhere, in the type of `like`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        spread = _spread(context, builder, args[0], signature.args[0], like)
+        own_bit = ir.Constant(spread.type, [1 << lane for lane in range(LANES)])
+        is_set = builder.icmp_signed("==", builder.and_(spread, own_bit), own_bit)
+        return builder.sext(is_set, spread.type)
+
+    return like(bits, like), emit
+
+
+@intrinsic
+def lanes_below(_: Any, vector: Any, limit: Any) -> Any:
+    """One bit for each lane of floats that is below the limit."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        below = builder.fcmp_ordered(
+            "<", args[0], _spread(context, builder, args[1], limit, vector)
+        )
+        return builder.zext(builder.bitcast(below, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(vector, limit), emit
+
+
+@intrinsic
+def gather(_: Any, array: Any, indices: Any) -> Any:
+    """`array.flat[indices]`, of a contiguous array."""
+    result = _VectorType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.Constant(context.get_value_type(result), ir.Undefined)
+        for lane in map(_INDEX, range(LANES)):
+            address = _element(
+                context, builder, array, args[0], builder.extract_element(args[1], lane)
+            )
+            vector = builder.insert_element(vector, builder.load(address), lane)
+        return vector
+
+    return result(array, indices), emit
+
+
+def _conversion(dtype: Any) -> Any:
+    def convert(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.sitofp(args[0], context.get_value_type(signature.return_type))
+
+        return _VectorType(dtype)(vector), emit
+
+    return intrinsic(convert)
+
+
+as_float = _conversion(types.float64)
+as_single = _conversion(types.float32)
+
+
+@intrinsic
+def ceil(_: Any, vector: Any) -> Any:
+    """Doubles rounded up."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type])
+        name = f"llvm.ceil.v{LANES}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return vector(vector), emit
+
+
+def maximum(left: Vector, right: Vector) -> Vector:
+    """The larger of the two in each lane."""
+    return np.maximum(left, right)
+
+
+def minimum(left: Vector, right: Vector) -> Vector:
+    """The smaller of the two in each lane."""
+    return np.minimum(left, right)
+
+
+def greater(left: Vector, right: Vector) -> Vector:
+    """All ones in each lane of integers where left > right, and zero elsewhere."""
+    return -1 * (left > right)
+
+
+def equal(left: Vector, right: Vector) -> Vector:
+    """All ones in each lane of integers where the two are equal, and zero elsewhere."""
+    return -1 * (left == right)
+
+
+def _lanewise(function: Any, build: Callable[[Any, bool, Any, Any], Any]) -> None:
+    def result_type(left: Any, right: Any) -> Any:
+        fits = isinstance(left, _VectorType) and (right == left or isinstance(right, types.Number))
+        return left if fits else None
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right = signature.args
+        spread = _spread(context, builder, args[1], right, left)
+        return build(builder, isinstance(left.dtype, types.Float), args[0], spread)
+
+    type_callable(function)(lambda _: result_type)
+    lower_builtin(function, _VectorType, _VectorType)(emit)
+    lower_builtin(function, _VectorType, types.Number)(emit)
+
+
+def _instruction(for_integers: str, for_floats: str) -> Callable[[Any, bool, Any, Any], Any]:
+    return lambda builder, real, a, b: getattr(builder, for_floats if real else for_integers)(a, b)
+
+
+def _choice(comparison: str) -> Callable[[Any, bool, Any, Any], Any]:
+    def build(builder: Any, real: bool, a: Any, b: Any) -> Any:
+        compare = builder.fcmp_ordered if real else builder.icmp_signed
+        return builder.select(compare(comparison, a, b), a, b)
+
+    return build
+
+
+def _mask(comparison: str) -> Callable[[Any, bool, Any, Any], Any]:
+    return lambda builder, real, a, b: builder.sext(builder.icmp_signed(comparison, a, b), a.type)
+
+
+_lanewise(greater, _mask(">"))
+_lanewise(equal, _mask("=="))
+_lanewise(operator.add, _instruction("add", "fadd"))
+_lanewise(operator.sub, _instruction("sub", "fsub"))
+_lanewise(operator.mul, _instruction("mul", "fmul"))
+_lanewise(operator.truediv, _instruction("sdiv", "fdiv"))
+_lanewise(operator.and_, _instruction("and_", "and_"))
+_lanewise(operator.or_, _instruction("or_", "or_"))
+_lanewise(maximum, _choice(">"))
+_lanewise(minimum, _choice("<"))

@@ -1,0 +1,7 @@
+"""Cells, schedules and objectives. Nothing here knows of pymoo."""
+
+from .cell import Cell
+from .objectives import DISPATCH_RULES, OBJECTIVES
+from .schedule import Schedule
+
+__all__ = ["DISPATCH_RULES", "OBJECTIVES", "Cell", "Schedule"]

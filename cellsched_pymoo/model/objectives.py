@@ -1,0 +1,22 @@
+"""The names of the objectives and dispatch rules, in the order in which kernels number them."""
+
+OBJECTIVES = (
+    "wip",
+    "mean_wip",
+    "underutilization",
+    "combined",
+    "makespan",
+    "flow_time",
+    "tardiness",
+)
+DISPATCH_RULES = ("sequence", "priority", "fifo")
+
+LABELS = {
+    "wip": "WIP (parts)",
+    "mean_wip": "Mean WIP (parts)",
+    "underutilization": "Under-utilisation",
+    "combined": "WIP + 100 x under-utilisation",
+    "makespan": "Makespan",
+    "flow_time": "Total flow time",
+    "tardiness": "Weighted tardiness",
+}

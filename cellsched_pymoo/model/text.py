@@ -1,0 +1,36 @@
+"""Numbers and tables as plain text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Real
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Up to `digits` decimals, or as many significant digits below one; no trailing zeros."""
+    if value != value:
+        return "-"
+    if abs(value) < 1:
+        return f"{value + 0.0:.{digits}g}"
+    return f"{value:.{digits}f}".rstrip("0").rstrip(".")
+
+
+def printable(text: str) -> str:
+    """The text with its control characters, which a terminal would obey, turned into spaces."""
+    return _CONTROL.sub(" ", text)
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    """Aligned columns: numbers to the right, words to the left."""
+    rows = list(rows)
+    columns = []
+    for index, title in enumerate(header):
+        values = [row[index] for row in rows]
+        texts = [
+            number(float(v)) if isinstance(v, Real) else printable(str(v)) for v in (title, *values)
+        ]
+        align = str.rjust if any(isinstance(value, Real) for value in values) else str.ljust
+        width = max(map(len, texts))
+        columns.append([align(text, width) for text in texts])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))

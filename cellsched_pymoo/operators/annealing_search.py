@@ -1,0 +1,46 @@
+"""The compiled local search of NEPSO, for use in other algorithms."""
+
+from typing import Any
+
+import numpy as np
+
+from ..kernels.anneal import Aim, Cooling
+from ..kernels.line import Array
+from ..model import checks
+from ..problems import CellSchedulingProblem
+from .evaluated import Evaluated
+from .local_search import LocalSearch
+
+
+class AnnealingSearch(LocalSearch):
+    """A short annealing over insertions and interchanges, scored in vector lanes.
+
+    A sweep makes one move for each part. On a problem with its own evaluation or constraints,
+    it is `LocalSearch` with one try a sweep.
+    """
+
+    def __init__(self, sweeps: int = 10, prob: float = 1.0, **unknown: object) -> None:
+        checks.no_unknown_keywords(AnnealingSearch, unknown)
+        super().__init__(checks.whole_number("sweeps", sweeps), prob)
+
+    def _search(
+        self,
+        problem: CellSchedulingProblem,
+        current: Evaluated,
+        weights: Array,
+        rng: np.random.Generator,
+        algorithm: Any,
+    ) -> Array:
+        if not problem.is_compiled:
+            return super()._search(problem, current, weights, rng, algorithm)
+        cooling, improved = Cooling.over(self.tries * problem.n_free, 0.1, 0.02), []
+        for sequence, direction in zip(current.sequences, weights @ problem.mix, strict=True):
+            aim = Aim.linear(direction)
+            walk = problem.engine.start_walk(sequence, aim, rng)
+            _, n_scored = problem.engine.anneal(
+                walk, aim, cooling, direction[None], np.empty((0, 1))
+            )
+            improved.append(walk.best)
+            if algorithm is not None:
+                algorithm.evaluator.n_eval += n_scored
+        return np.array(improved)

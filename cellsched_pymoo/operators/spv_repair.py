@@ -1,0 +1,35 @@
+"""The smallest position value rule as a pymoo repair."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.repair import Repair
+
+from ..kernels.line import Array
+from ..problems.encoding import is_permutation, spv
+
+
+class SPVRepair(Repair):
+    """Turns real values into a sequence, so that stock PSO runs on a permutation problem.
+
+    Permutations pass unchanged, as does everything under `encoding="random_keys"`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def do(self, problem: Any, pop: Any, **kwargs: Any) -> Any:
+        return super().do(
+            problem, pop, in_flight=all(one.get("V") is not None for one in pop), **kwargs
+        )
+
+    def _do(self, problem: Any, X: Array, in_flight: bool = False, **kwargs: Any) -> Array:
+        return self.decode(problem, X, in_flight)
+
+    def decode(self, problem: Any, X: Array, in_flight: bool = False) -> Array:
+        if len(X) == 0 or getattr(problem, "encoding", None) == "random_keys":
+            return X
+        # pymoo adds a particle's velocity to its *sequence*. SPV would invert that sequence at
+        # every step; applied twice, it rounds to the nearest permutation.
+        decoded = spv(spv(X)) if in_flight else spv(X)
+        return np.where(is_permutation(X)[:, None], X, decoded).astype(np.int64)

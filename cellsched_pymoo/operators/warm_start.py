@@ -1,0 +1,119 @@
+"""Starting from an earlier plan, on a cell that may have changed since."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from pymoo.core.sampling import Sampling
+
+from ..kernels.lanes import InsertionScan
+from ..kernels.line import SEQUENCE, Array
+from ..model import Schedule, checks
+from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from .limits import limits_of
+from .moves import with_perturbations
+from .neh import all_insertions
+
+_MAX_INSERTION_WORK = 2e8  # operations timed, about half a second; the rest are appended
+
+
+class WarmStartSampling(Sampling):
+    """Earlier sequences, matched by part name, and perturbations of them to fill the sample.
+
+    Parts that have left the cell are dropped, and new parts go where they cost least.
+
+    Args:
+        earlier: A sequence of names, several of them, a `Schedule`, a pymoo result or a loaded one.
+            Indices are taken to be those of the present cell.
+    """
+
+    def __init__(self, earlier: Any) -> None:
+        super().__init__()
+        self.earlier = _as_lists(earlier)
+
+    def matched(self, problem: CellSchedulingProblem, algorithm: Any = None) -> Array:
+        """Every earlier sequence as a sequence of the present cell."""
+        cell, rows = problem.cell, []
+        names = set(cell.parts)
+        gone: dict[str, None] = {}
+        allowance = _MAX_INSERTION_WORK / len(self.earlier)
+        for sequence in self.earlier:
+            gone |= {part: None for part in sequence if isinstance(part, str) and part not in names}
+            kept = cell.indices([part for part in sequence if part not in gone], "start")
+            if not kept:
+                raise ValueError(
+                    f"Unknown part {sequence[0]!r} in start: it names no part of this cell."
+                )
+            hurried = limits_of(algorithm).seconds_left < 0.5 * limits_of(algorithm).seconds
+            rows.append(_completed(problem, kept, 0 if hurried else allowance))
+        if gone:
+            listed = ", ".join(map(repr, gone))
+            logging.getLogger("cellsched_pymoo").warning(
+                "Dropped from the start, as unknown in this cell: %s", listed
+            )
+        return np.array(rows)
+
+    def _do(
+        self,
+        problem: Any,
+        n_samples: int,
+        *args: Any,
+        random_state: Any = None,
+        algorithm: Any = None,
+        **kwargs: Any,
+    ) -> Array:
+        problem = require_cell_problem("WarmStartSampling", problem)
+        seeds = self.matched(problem, algorithm)
+        # A front larger than the sample comes in whole: the algorithm's survival picks from it.
+        rows = with_perturbations(
+            seeds,
+            max(n_samples, len(seeds)),
+            np.random.default_rng(random_state),
+            len(problem.frozen),
+        )
+        sample: Array = problem.encode(rows)
+        return sample
+
+
+def _completed(problem: CellSchedulingProblem, kept: list[int], allowance: float) -> Array:
+    """The kept parts in their order, with each new part at its best position."""
+    engine, n_frozen = problem.engine, len(problem.frozen)
+    new = [
+        part
+        for part in np.setdiff1d(np.arange(problem.cell.n_parts), kept)
+        if part not in problem.frozen
+    ]
+    absent = sorted(set(problem.frozen) - set(kept))
+    sequence: Array = problem.frozen_first(np.array([[*absent, *kept, *new]]))[0]
+    in_lanes = engine.rule == SEQUENCE
+    work = len(sequence) * len(engine.line.busy) * (0.05 if in_lanes else 8)
+    for part in new[: int(allowance / work)]:
+        sequence = np.append(sequence[sequence != part], part)
+        metrics = (
+            InsertionScan(engine.line)(sequence, n_frozen)
+            if in_lanes
+            else engine.score(all_insertions(sequence, n_frozen))
+        )
+        F = problem.score(metrics)
+        place = (F / np.maximum(np.ptp(F, axis=0), 1e-12)).sum(axis=1).argmin()
+        sequence = np.insert(sequence[:-1], n_frozen + place, part)
+    return sequence
+
+
+def _as_lists(earlier: Any) -> list[list[Any]]:
+    if isinstance(earlier, Schedule):
+        return [earlier.part_names]
+    if getattr(earlier, "X", None) is not None and hasattr(earlier, "problem"):
+        parts = earlier.problem.cell.parts
+        return [[parts[part] for part in row] for row in earlier.problem.sequences(earlier.X)]
+    items = list(earlier) if isinstance(earlier, Iterable) and not isinstance(earlier, str) else []
+    nested = all(isinstance(item, Iterable) and not isinstance(item, str) for item in items)
+    sequences = [list(item) for item in items] if nested else [items]
+    if not (sequences and all(sequences)):
+        raise ValueError(
+            f"start must be a list of part names, a Schedule or a result; got {earlier!r}."
+        )
+    for sequence in sequences:
+        checks.distinct("part in start:", sequence)
+    return sequences

@@ -1,0 +1,19 @@
+"""One function a chart. Each takes `ax=` and returns it, and none calls `show()`."""
+
+from .fronts import plot_convergence, plot_front
+from .gantt import plot_gantt
+from .loads import plot_utilization, plot_wip
+from .paper import plot_paper_figure
+from .studies import plot_anytime, plot_boxes, plot_fronts
+
+__all__ = [
+    "plot_anytime",
+    "plot_boxes",
+    "plot_convergence",
+    "plot_front",
+    "plot_fronts",
+    "plot_gantt",
+    "plot_paper_figure",
+    "plot_utilization",
+    "plot_wip",
+]

@@ -1,0 +1,105 @@
+"""The front of one run, and how the run got there."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..algorithms.indicators import Yardstick
+from ..io.results import Result, snapshots_of
+from ..model import checks
+from ..model.objectives import LABELS
+from ..problems import CellSchedulingProblem
+from .style import BLUE, GREY, ORANGE, framed, legend
+
+
+def plot_front(
+    result: Any,
+    ax: Axes | None = None,
+    *,
+    chosen: int | None = None,
+    objectives: Sequence[str] | None = None,
+) -> Axes:
+    """The front, today's order and the chosen row of X: by default, the recommended one.
+
+    `objectives` names the two axes, and a third for the colour.
+    """
+    result, ax = Result.of(result), framed(ax)
+    names = axes_of(ax, result.problem, objectives)
+    values = result.problem.values(result.X, names)
+    chosen = result.chosen if chosen is None else chosen
+    if not -len(values) <= chosen < len(values):
+        raise ValueError(f"chosen must be a row of X, below {len(values)}; got {chosen}.")
+    colour: dict[str, Any] = (
+        {"c": values[:, 2], "cmap": "cividis"} if len(names) > 2 else {"c": BLUE}
+    )
+    dots = ax.scatter(
+        values[:, 0], values[:, 1], s=42 if len(values) < 60 else 14, linewidths=0, **colour
+    )
+    if len(names) > 2:
+        ax.figure.colorbar(dots, ax=ax, label=LABELS[names[2]])
+    today = [result.today.metrics[name] for name in names[:2]]
+    entries: list[tuple[Artist, str]] = [
+        (dots, "front"),
+        (
+            ax.scatter(
+                values[chosen, 0],
+                values[chosen, 1],
+                s=260,
+                marker="*",
+                c=ORANGE,
+                edgecolors="black",
+            ),
+            "chosen",
+        ),
+        (ax.scatter(today[0], today[1], s=80, marker="X", c=GREY), f"today ({result.today_name})"),
+    ]
+    legend(ax, entries, above=True)
+    return ax
+
+
+def axes_of(
+    ax: Axes, problem: CellSchedulingProblem, objectives: Sequence[str] | None = None
+) -> list[str]:
+    """Label the axes with two objectives; a problem with only one borrows a second."""
+    names = list(objectives or problem.objectives)[:3]
+    for name in names:
+        checks.one_of("objective", name, LABELS)
+    if len(names) == 1:
+        names = (
+            ["wip", "underutilization"]
+            if names == ["combined"]
+            else [*names, "mean_wip" if names == ["underutilization"] else "underutilization"]
+        )
+    ax.set(xlabel=LABELS[names[0]], ylabel=LABELS[names[1]])
+    for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=False):
+        if name == "wip":
+            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return names
+
+
+def plot_convergence(result: Any, ax: Axes | None = None) -> Axes:
+    """The best value, or a front's hypervolume, against the sequences scored.
+
+    NEPSO records this by itself. Run other algorithms with `callback=Trace()`.
+    """
+    snapshots = snapshots_of(result)
+    if not snapshots:
+        raise ValueError(
+            "This run left no trace. Pass callback=Trace() or save_history=True to minimize."
+        )
+    ax, problem = framed(ax), result.problem
+    if problem.n_obj == 1:
+        values = [shot.F.min() for shot in snapshots]
+        label = LABELS[problem.objectives[0]] if problem.weights is None else "Weighted sum"
+    else:
+        yardstick = Yardstick(shot.F for shot in snapshots)
+        values = [yardstick.hypervolume(shot.F) for shot in snapshots]
+        label = "Hypervolume, as a share of the best"
+    counts = np.maximum([shot.n_eval for shot in snapshots], 1)
+    ax.plot(counts, values, drawstyle="steps-post", color=BLUE, marker=".")
+    ax.set(xlabel="Sequences scored", ylabel=label, xscale="log")
+    return ax

@@ -1,0 +1,118 @@
+"""Algorithms side by side, on one cell of a study. By default, on its first."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from ..model import checks
+from .fronts import axes_of
+from .style import FILLS, PLAIN, framed, legend, series, short
+
+if TYPE_CHECKING:
+    from ..analysis import Study
+
+_MEASURES = {
+    "hypervolume": "Hypervolume, as a share of the best",
+    "igd_plus": "IGD+",
+    "combined": "Least combined value",
+    "gap": "Gap to the best (Eq. 16)",
+    "gain_over_edd": "Gain over EDD",
+}
+
+
+def plot_fronts(study: "Study", cell: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each algorithm's front from its median run, by hypervolume."""
+    ax, cell = _titled(ax, study, cell)
+    problem, yardstick = study.problems[cell], study.yardstick(cell)
+    names = axes_of(ax, problem)[:2]
+    size = 8 if len(yardstick.best) < 40 else 4
+    entries: list[tuple[Artist, str]] = []
+    for index, (algorithm, runs) in enumerate(study.by_algorithm(cell).items()):
+        median = sorted(runs, key=lambda run: yardstick.hypervolume(run.F))[len(runs) // 2]
+        points = problem.values(median.X, names).T
+        entries.append(
+            (
+                ax.plot(*points, linestyle="", fillstyle="none", markersize=size, **series(index))[
+                    0
+                ],
+                algorithm,
+            )
+        )
+    legend(ax, entries)
+    return ax
+
+
+def plot_anytime(study: "Study", cell: str | None = None, ax: Axes | None = None) -> Axes:
+    """Hypervolume as the budget is spent: the median and the range over seeds."""
+    ax, cell = _titled(ax, study, cell)
+    by_time, yardstick = study.budget is None or study.budget[0] == "time", study.yardstick(cell)
+    curves = {
+        algorithm: [
+            np.array(
+                [
+                    (shot.seconds if by_time else shot.n_eval, yardstick.hypervolume(shot.F))
+                    for shot in run.snapshots
+                ]
+            ).T
+            for run in runs
+        ]
+        for algorithm, runs in study.by_algorithm(cell).items()
+    }
+    spent = np.concatenate([curve[0] for runs in curves.values() for curve in runs])
+    grid = np.geomspace(max(spent.min(), spent.max() / 1000), spent.max() * 1.001, 120)
+    entries: list[tuple[Artist, str]] = []
+    for index, (algorithm, runs) in enumerate(curves.items()):
+        shares = np.array(
+            [np.append(0, share)[np.searchsorted(at, grid, "right")] for at, share in runs]
+        )
+        style = series(index)
+        ax.fill_between(
+            grid,
+            shares.min(axis=0),
+            shares.max(axis=0),
+            color=style["color"],
+            alpha=0.15,
+            linewidth=0,
+        )
+        entries.append(
+            (
+                ax.plot(grid, np.median(shares, axis=0), markevery=(3 * index, 17), **style)[0],
+                algorithm,
+            )
+        )
+    ax.set(
+        xscale="log",
+        xlabel="Seconds" if by_time else "Evaluations",
+        ylabel=_MEASURES["hypervolume"],
+    )
+    legend(ax, entries)
+    return ax
+
+
+def plot_boxes(
+    study: "Study", cell: str | None = None, ax: Axes | None = None, *, measure: str = "hypervolume"
+) -> Axes:
+    """The spread of one measure over seeds."""
+    ax, cell = _titled(ax, study, cell)
+    samples = study.samples(cell, checks.one_of("measure", measure, _MEASURES))
+    ax.boxplot(
+        list(samples.values()),
+        patch_artist=True,
+        boxprops={"facecolor": FILLS[0]},
+        medianprops={"color": "black"},
+    )
+    slant: dict[str, Any] = {"rotation": 20, "ha": "right"} if len(samples) > 3 else {}
+    ax.set_xticks(range(1, len(samples) + 1), map(short, samples), **slant, **PLAIN)
+    ax.set_ylabel(_MEASURES[measure])
+    return ax
+
+
+def _titled(ax: Axes | None, study: "Study", cell: str | None) -> tuple[Axes, str]:
+    if not study.cells:
+        raise ValueError("This study has no finished run to plot.")
+    cell = checks.one_of("cell", cell or study.cells[0], study.cells)
+    ax = framed(ax)
+    ax.set_title(short(cell, 60), **PLAIN)
+    return ax, cell

@@ -1,0 +1,72 @@
+"""What the charts share: colours, frames, and labels that stay plain text."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..model import Cell
+from ..model.text import printable
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREY = "#0072b2", "#e69f00", "#555555"
+LINES = (BLUE, "#d55e00", "#009e73", "#cc79a7", ORANGE, "#56b4e9", "#000000")
+FILLS = ("#56b4e9", ORANGE, "#2db88f", "#f0e442", "#cc79a7", "#4f93d1", "#e8813a")  # lightened
+MARKERS = "os^DvPX*"
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+SIZE = (7.0, 4.4)
+
+
+def framed(ax: Axes | None, size: tuple[float, float] = SIZE, grid: Any = "both") -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt  # Only here: pyplot picks a backend and keeps figures.
+
+        ax = plt.subplots(figsize=size, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis=grid, color="#e4e8ec")
+    ax.set_axisbelow(True)
+    return ax
+
+
+def series(index: int) -> dict[str, Any]:
+    """Colour and marker together, so that colour is never the only cue."""
+    return {"color": LINES[index % len(LINES)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def short(name: str, most: int = 28) -> str:
+    return printable(name if len(name) <= most else f"{name[: most - 1]}\u2026")
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], above: bool = False) -> None:
+    handles, names = zip(*entries, strict=True)
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
+    place |= {"ncols": min(len(names), 9 if ax.bbox.width > 900 else 3), "frameon": False}
+    box = ax.legend(handles, ["."] * len(names), fontsize=9, **(place if above else {}))
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=short(name, 45), **PLAIN)
+
+
+def machine_rows(ax: Axes | None, cell: Cell, width: float) -> Axes:
+    """Axes with one row a machine, first on top, and the bottleneck marked."""
+    ax = framed(ax, (width, max(3, 1.8 + min(0.32 * cell.n_machines, 30))), "x")
+    names = [short(name) for name in cell.machines]
+    names[cell.bottleneck] += " (bottleneck)"
+    size = min(10, 0.8 * 72 * ax.bbox.height / ax.figure.dpi / cell.n_machines)
+    ax.set_yticks(range(cell.n_machines), names, fontsize=size, **PLAIN)
+    ax.get_yticklabels()[cell.bottleneck].set_fontweight("bold")
+    ax.set_ylim(cell.n_machines - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    return ax
+
+
+def png(plot: Callable[..., Axes], *arguments: Any, size: tuple[float, float] = SIZE) -> bytes:
+    figure, stream = Figure(size, layout="constrained"), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The font's limit, once a letter.
+        plot(*arguments, ax=figure.subplots())
+        figure.savefig(stream, format="png", dpi=120)
+    return stream.getvalue()
