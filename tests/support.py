@@ -1,0 +1,91 @@
+"""Right values, and cells to test on."""
+
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from cellsched_pymoo import Cell, Schedule
+from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+SMOOTH = ("mean_wip", "underutilization")
+# From an independent enumeration of all 3,628,800 sequences of the case study.
+FRONTS = {
+    "sequence": [
+        (13, 0.146817),
+        (14, 0.139881),
+        (15, 0.119037),
+        (16, 0.103572),
+        (17, 0.102426),
+        (18, 0.100979),
+    ],
+    "priority": [(13, 0.163828), (14, 0.152781), (15, 0.148714), (16, 0.137642)],
+    "fifo": [(13, 0.177301), (14, 0.151936), (15, 0.140134), (16, 0.137642)],
+}
+HOSTILE = ["=1+1", "$a^$", "</script><img src=x onerror=alert(1)>", "_under", "@SUM(A1)", 'a,"b";c']
+
+rules = st.sampled_from(DISPATCH_RULES)
+seeds = st.integers(0, 2**31)
+
+
+def varied_cell(n_parts, n_machines, seed, scale=1):
+    """A cell that has each feature, or lacks it, by chance. Small numbers make ties common."""
+    rng, shape = np.random.default_rng(seed), (n_parts, n_machines)
+
+    def sometimes(values):
+        return values if rng.random() < 0.6 else None
+
+    visits = rng.random(shape) > rng.choice([0, 0.4])
+    visits[np.arange(n_parts), rng.integers(n_machines, size=n_parts)] = True
+    family = sometimes(rng.integers(3, size=n_parts))
+    return Cell(
+        visits * rng.integers(1, 12, shape) / 2 * scale,
+        sometimes(visits * rng.integers(0, 4, shape) / 10),
+        sometimes(rng.integers(0, 3, shape) / 4),
+        quantity=sometimes(rng.integers(1, 4, n_parts)),
+        release=sometimes(rng.integers(0, 15, n_parts) * scale),
+        due=rng.integers(-2, 40, n_parts) * scale,
+        weight=sometimes(rng.integers(0, 5, n_parts) / 2),
+        family=family,
+        changeover=None if family is None else rng.integers(0, 5, (n_machines, 3, 3)) * scale,
+    )
+
+
+def cells(most_parts=20):
+    """The large scale needs 64-bit ticks."""
+    return st.builds(
+        varied_cell,
+        st.integers(1, most_parts),
+        st.integers(1, 5),
+        seeds,
+        st.sampled_from([1, 1, 10**8]),
+    )
+
+
+def reference(cell, sequences, dispatch="sequence", objectives=OBJECTIVES):
+    """Metrics by the plain Python timetable."""
+    metrics = [Schedule(cell, list(sequence), dispatch).metrics for sequence in sequences]
+    return np.array([[row[name] for name in objectives] for row in metrics])
+
+
+def enumerated_front(cell, objectives, dispatch="sequence", frozen=()):
+    rest = [part for part in range(cell.n_parts) if part not in frozen]
+    values = reference(
+        cell, [[*frozen, *order] for order in permutations(rest)], dispatch, objectives
+    )
+    points = np.unique(values, axis=0)
+    return np.array([point for point in points if (points <= point).all(axis=1).sum() == 1])
+
+
+def sorted_rows(F):
+    F = np.atleast_2d(F)
+    return F[np.lexsort(F.round(9).T[::-1])]
+
+
+def assert_permutations(X, n_parts):
+    X = np.atleast_2d(X)
+    assert X.dtype.kind == "i"
+    assert (np.sort(X, axis=1) == np.arange(n_parts)).all()

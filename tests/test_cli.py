@@ -1,0 +1,171 @@
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from cellsched_pymoo import NEPSO, load_result, write_cell
+from cellsched_pymoo.cli import main
+from cellsched_pymoo.problems import random_cell
+
+from support import FRONTS, ROOT
+
+DUE = "part,Cut,Turn,due\nPin,6,1,20\nCap,8,7,9\nRod,2,9,30\n"
+
+
+@pytest.fixture
+def cellsched(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, exits=0):
+        with pytest.raises(SystemExit) as ending:
+            main([*map(str, arguments)])
+        printed = capsys.readouterr()
+        assert ending.value.code == exits, printed.err
+        return printed
+
+    return run
+
+
+def test_solve_with_no_file_prints_the_front_beside_the_listed_order(cellsched):
+    lines = [line.split() for line in cellsched("solve").out.splitlines()]
+    assert ["*", "3", "15", "0.119"] in [line[:4] for line in lines]
+    assert ["today", "17", "0.2379", "P1,", "P2,"] in [line[:5] for line in lines]
+    assert ["wip", "15", "17", "11.8"] in lines
+
+
+def test_json_is_alone_on_standard_output(cellsched, tmp_path):
+    document = json.loads(cellsched("solve", "--json", "--pick", "wip", "--out", "plan").out)
+    np.testing.assert_allclose(
+        [[p["wip"], p["underutilization"]] for p in document["front"]],
+        FRONTS["sequence"],
+        atol=1e-6,
+    )
+    assert document["gain"]["wip"] == pytest.approx(4 / 17)
+    assert (
+        load_result(tmp_path / "plan" / "result.json").schedule.part_names
+        == document["chosen"]["sequence"]
+    )
+
+
+def test_today_is_edd_and_late_parts_are_listed(cellsched, saved):
+    document = json.loads(cellsched("solve", saved(DUE), "--objectives", "tardiness", "--json").out)
+    assert document["today"]["sequence"] == ["Cap", "Pin", "Rod"]
+    assert document["chosen"]["late_parts"] == {"Cap": 6}
+    assert (
+        "Late parts: "
+        in cellsched("solve", saved(DUE), "--weights", "1,1", "--dispatch", "fifo").out
+    )
+
+
+def test_flat_wip_gives_way_unless_it_is_asked_for(cellsched):
+    write_cell(random_cell(60, 5, seed=1), "long.csv")
+    for options, first in [((), "mean_wip"), (("--objectives", "wip,makespan"), "wip")]:
+        printed = cellsched("solve", "long.csv", "--time-limit", 0.1, "--json", *options)
+        assert json.loads(printed.out)["objectives"][0] == first
+        assert printed.err.count("wip is flat") == 1
+
+
+def test_replanning_from_a_saved_result(cellsched, saved):
+    cellsched("solve", saved(DUE), "--out", "monday")
+    changed = saved(DUE.replace("Pin", "Rush"), "changed.csv")
+    printed = cellsched(
+        "solve", changed, "--start", "monday/result.json", "--freeze", "Rod", "--json"
+    )
+    assert {point["sequence"][0] for point in json.loads(printed.out)["front"]} == {"Rod"}
+    assert "'Pin'" in printed.err
+    assert (
+        "would be overwritten"
+        in cellsched("solve", changed, "--start", "monday", "--out", "monday", exits=1).err
+    )
+
+
+def test_show_says_what_was_understood(cellsched, saved):
+    printed = cellsched("show", saved(DUE.replace(",", ";")))
+    assert "Bottleneck: Turn, with a load of 17" in printed.out
+    assert "semicolons" in printed.err
+    assert "in Python" not in printed.err
+
+
+@pytest.mark.parametrize("sequence", [["Rod,Cap,Pin"], ["Rod", "Cap", "Pin"], ["Rod Cap Pin"]])
+def test_evaluate(cellsched, saved, sequence):
+    document = json.loads(cellsched("evaluate", saved(DUE), "--json", "--sequence", *sequence).out)
+    assert (document["metrics"]["makespan"], document["late_parts"]) == (19, {"Cap": 9})
+
+
+@pytest.mark.parametrize("name", ["cell.xlsx", "cell.csv"])
+def test_a_template_can_be_solved_and_is_never_overwritten(cellsched, name):
+    cellsched("template", name, "--full")
+    assert "Pulley" in cellsched("solve", name).out
+    assert "exists" in cellsched("template", name, exits=1).err
+
+
+def test_compare(cellsched, saved, tmp_path):
+    saved("from cellsched_pymoo.algorithms import NEH as Mine", "own_algorithm.py")
+    printed = cellsched(
+        "compare",
+        saved(DUE),
+        "--algorithms",
+        "edd,own_algorithm:Mine",
+        "--evaluations",
+        50,
+        "--seeds",
+        2,
+        "--workers",
+        1,
+        "--out",
+        "study",
+    )
+    assert "own_algorithm:Mine" in printed.out
+    assert len((tmp_path / "study" / "runs.csv").read_text().splitlines()) == 5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["solve", "absent.csv"], "absent.csv cannot be read"),
+        (["solve", "--objectives", "speed"], "Unknown objective 'speed'"),
+        (["solve", "--weights", "a,b"], "--weights takes numbers"),
+        (["solve", "--time-limit", "nan"], "positive number"),
+        (["solve", "--freeze", "P1,P77"], "Unknown part 'P77'"),
+        (["solve", "--start", "P1,P1"], "Duplicate part"),
+        (["solve", "--start", "front.csv"], "not a cellsched result"),
+        (["solve", "front.csv", "--objectives", "makespan", "--pick", "99"], "--pick 99"),
+        (["solve", "front.csv", "--out", "."], "would be overwritten"),
+        (["solve", "--out", "front.csv/plan"], "not a writable folder"),
+        (["show", "front.csv", "--column", "Dew=due"], "no column 'Dew'"),
+        (["evaluate", "--sequence", "P1,P2"], "leaves out P3"),
+        (["compare", "--algorithms", "nsga"], "Did you mean 'nsga2'"),
+    ],
+)
+def test_errors_are_one_message(cellsched, saved, arguments, cause):
+    source = saved(DUE, "front.csv")
+    (message,) = (
+        line for line in cellsched(*arguments, exits=1).err.splitlines() if "compiling" not in line
+    )
+    assert cause in message
+    assert source.read_text() == DUE
+
+
+def test_ctrl_c_delivers_the_best_so_far(cellsched, monkeypatch, tmp_path):
+    advance = NEPSO._advance
+
+    def interrupted(self, **options):
+        if self.n_gen == 3:
+            signal.raise_signal(signal.SIGINT)
+        advance(self, **options)
+
+    monkeypatch.setattr(NEPSO, "_advance", interrupted)
+    document = json.loads(cellsched("solve", "--time-limit", 600, "--json", "--out", "plan").out)
+    assert document["interrupted"]
+    assert document["gain"]["combined"] > 0
+    assert (tmp_path / "plan" / "report.html").exists()
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "cellsched_pymoo", "solve", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+    assert "--time-limit" in done.stdout
+    assert "numpy" not in done.stderr

@@ -1,0 +1,133 @@
+"""Every kernel against the plain Python timetable."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cellsched_pymoo import Cell, CellSchedulingProblem
+from cellsched_pymoo.kernels.anneal import BEST_COST, Aim, Cooling
+from cellsched_pymoo.kernels.beam import Beam, Prices
+from cellsched_pymoo.kernels.lanes import InsertionScan
+from cellsched_pymoo.kernels.two_ended_beam import Guide, TwoEndedBeam
+from cellsched_pymoo.model import OBJECTIVES
+from cellsched_pymoo.operators.neh import all_insertions
+
+from support import (
+    ROOT,
+    assert_permutations,
+    cells,
+    enumerated_front,
+    reference,
+    rules,
+    seeds,
+    varied_cell,
+)
+
+
+def shuffled(cell, seed):
+    return np.random.default_rng(seed).permutation(cell.n_parts)
+
+
+@given(cells(), rules, seeds)
+def test_scalar_kernel(cell, dispatch, seed):
+    X = np.array([shuffled(cell, seed + row) for row in range(3)])
+    scored = CellSchedulingProblem(cell, dispatch=dispatch).engine.score(X)
+    np.testing.assert_allclose(scored, reference(cell, X, dispatch), rtol=1e-12, atol=1e-12)
+
+
+@given(cells(40), seeds)
+def test_lane_scan(cell, seed):
+    sequence, first = shuffled(cell, seed), seed % cell.n_parts // 2
+    scanned = InsertionScan(CellSchedulingProblem(cell).engine.line)(sequence, first)
+    np.testing.assert_allclose(
+        scanned, reference(cell, all_insertions(sequence, first)), rtol=1e-12, atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("dispatch", ["sequence", "priority"])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@given(cell=cells(40), seed=seeds, n_frozen=st.integers(0, 2))
+def test_annealing_knows_the_true_cost_of_its_best(objective, dispatch, cell, seed, n_frozen):
+    start = shuffled(cell, seed)
+    problem = CellSchedulingProblem(cell, objective, dispatch=dispatch, frozen=start[:n_frozen])
+    if problem.n_free < 2:
+        return
+    aim = Aim.linear(problem.mix[0])
+    walk = problem.engine.start_walk(start, aim, np.random.default_rng(seed))
+    problem.engine.anneal(walk, aim, Cooling.over(300, 0.3, 0.05), problem.mix, np.empty((0, 1)))
+    assert_permutations([walk.sequence, walk.best], cell.n_parts)
+    assert (walk.best[:n_frozen] == start[:n_frozen]).all()
+    before, after = reference(cell, [start, walk.best], dispatch, [objective])[:, 0]
+    assert walk.dials[BEST_COST] == pytest.approx(after, rel=1e-12, abs=1e-12)
+    assert after <= before
+
+
+def finished(beam):
+    while beam.grow(2):
+        pass
+    return [np.concatenate(ends) for ends in beam.best(50)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_wide_beams_reach_the_optimum_of_a_small_cell(seed):
+    cell = varied_cell(5, 4, seed).replace(changeover=None, release=None)
+    engine, none, flat = (
+        CellSchedulingProblem(cell).engine,
+        np.array([], int),
+        np.zeros((5, 4), np.float32),
+    )
+    (makespan,), (flow_time,) = (
+        enumerated_front(cell, [name])[0] for name in ("makespan", "flow_time")
+    )
+    guide = Guide(makespan * cell.ticks.per_unit + 0.5, np.zeros(5, np.float32))
+    two_ended = finished(TwoEndedBeam(engine.line, engine.grid, guide, 120, none))
+    assert reference(cell, two_ended, objectives=["makespan"]).min() == makespan
+    one_ended = finished(
+        Beam(engine.line, engine.grid, Prices(np.float32(1), flat, flat), 120, none, none)
+    )
+    assert reference(cell, one_ended, objectives=["flow_time"]).min() == flow_time
+
+
+def test_a_beam_keeps_the_ends_it_is_given():
+    engine, flat = (
+        CellSchedulingProblem(Cell(np.arange(1, 41).reshape(20, 2))).engine,
+        np.zeros((20, 2), np.float32),
+    )
+    beam = Beam(
+        engine.line,
+        engine.grid,
+        Prices(np.float32(1), flat, flat),
+        4,
+        np.array([19]),
+        np.array([0, 1]),
+    )
+    assert finished(beam)[0].tolist() == [19, *range(2, 19), 0, 1]
+
+
+def test_compiling_is_announced_and_needs_no_cache(tmp_path):
+    """Files stand where the cache folders would go, which stops even root."""
+    package = tmp_path / "cellsched_pymoo"
+    shutil.copytree(ROOT / "cellsched_pymoo", package, ignore=shutil.ignore_patterns("__pycache__"))
+    blocked = package / "kernels" / "__pycache__"
+    blocked.touch()
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    script = (
+        "from cellsched_pymoo import Cell, CellSchedulingProblem as P; "
+        "print(P(Cell([[2, 3]]), 'makespan').values([0]))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=os.environ | homes,
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.strip() == "[[5.]]"
+    assert done.stderr.count("compiling") == 1
+    assert not list(tmp_path.rglob("*.nbi"))

@@ -1,0 +1,101 @@
+"""The report in headless Chromium, found on PATH or in CELLSCHED_CHROMIUM."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pymoo.optimize import minimize
+
+from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, load_result
+from cellsched_pymoo.io import Result
+from cellsched_pymoo.io.report import report_bytes
+from cellsched_pymoo.model.text import number
+
+from support import DATA, HOSTILE, SMOOTH, varied_cell
+
+NAMES = (os.environ.get("CELLSCHED_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens a result's report offline. Any error, dialog or request for another file fails."""
+    page, faults, path = browser.new_page(offline=True), [], tmp_path / "report.html"
+    for event in ("pageerror", "dialog", "console"):
+        page.on(event, lambda fault: faults.append(fault))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
+
+    def open_report(result):
+        path.write_bytes(report_bytes(result))
+        page.goto(path.as_uri())
+        page.wait_for_selector(".operation")
+        return page
+
+    yield open_report
+    page.close()
+    assert not faults
+
+
+def assert_shows(page, schedule):
+    cell = schedule.cell
+    expect(page.locator("#sequence td:nth-child(2)")).to_have_text(schedule.part_names)
+    assert sorted(page.locator(".operation title").all_text_contents()) == sorted(
+        f"{cell.parts[p]} on {cell.machines[m]}: {number(schedule.start[p, m])} to "
+        f"{number(schedule.finish[p, m])}"
+        for p, m in np.argwhere(cell.processing)
+    )
+    figures = page.locator("#figures td:nth-child(2)").all_text_contents()
+    assert [*map(float, figures)] == pytest.approx([*schedule.metrics.values()], abs=1e-4)
+
+
+def test_a_click_shows_that_points_schedule(opened):
+    result = load_result(DATA / "format_1" / "result.json")
+    page = opened(result)
+    assert_shows(page, result.schedule)
+    for point, schedule in [*enumerate(map(result.problem.schedule, result.X)), (-1, result.today)]:
+        page.click(f'[data-point="{point}"]')
+        assert_shows(page, schedule)
+    page.click("#reset")
+    expect(page.locator("#heading")).to_have_text("Point 3 (chosen)")
+
+
+@pytest.mark.parametrize("dispatch", ["sequence", "priority"])
+def test_names_stay_text_beside_changeovers_and_late_parts(opened, dispatch):
+    cell = varied_cell(6, 6, 2).replace(
+        parts=HOSTILE, machines=HOSTILE, family=HOSTILE, families=None, changeover=2
+    )
+    result = Result.of(
+        minimize(CellSchedulingProblem(cell, dispatch=dispatch), NEPSO(), ("n_gen", 2), seed=1)
+    )
+    result.info["source"] = HOSTILE[2]
+    page = opened(result)
+    assert_shows(page, result.schedule)
+    assert page.locator("img").count() == 0
+    assert page.locator('rect[fill="#111"]').count() == (result.schedule.changeover > 0).sum()
+    assert page.locator("tr.late").count() == len(result.schedule.late_parts) > 0
+
+
+def test_a_full_front_of_a_large_cell_stays_under_5_mb(opened, tmp_path):
+    """Random sequences, overtaking and long floats make the timetables hardest to pack."""
+    rng = np.random.default_rng(1)
+    problem = CellSchedulingProblem(Cell(rng.random((200, 20)) + 1), SMOOTH, dispatch="fifo")
+    X = np.argsort(rng.random((500, 200)))
+    page = opened(Result(problem, X, problem.evaluate(X)))
+    assert (tmp_path / "report.html").stat().st_size < 5_000_000
+    assert page.locator(".operation").count() == 4000

@@ -1,0 +1,172 @@
+import csv
+import json
+import os
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from pymoo.optimize import minimize
+
+from cellsched_pymoo import (
+    NEPSO,
+    Cell,
+    CellSchedulingProblem,
+    case_study,
+    load_result,
+    read_cell,
+    save_result,
+    write_cell,
+)
+from cellsched_pymoo.analysis import load_study
+from cellsched_pymoo.io import Result, write_outputs
+
+from support import DATA, FRONTS, HOSTILE, ROOT, cells, varied_cell
+
+pytestmark = pytest.mark.filterwarnings("ignore::cellsched_pymoo.io.ReadWarning")
+suffixes = pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".json"])
+
+
+@suffixes
+@given(cell=cells(8))
+def test_cells_read_back_equal(tmp_path, suffix, cell):
+    write_cell(cell, tmp_path / f"cell{suffix}")
+    assert read_cell(tmp_path / f"cell{suffix}") == cell
+
+
+@suffixes
+@pytest.mark.parametrize(
+    "names",
+    [
+        HOSTILE,
+        ["Total", "Due", "part", "Saw (min)", "Setup", "'=x"],
+        [*"123456"],
+        ["007", "1.250", "Größe", "歯車", "-", "# x"],
+        ["M1", "M2", "J1", "from", "to", "n/a"],
+    ],
+)
+def test_awkward_names_and_long_floats_read_back(tmp_path, suffix, names):
+    times = np.random.default_rng(1).random((6, 6))
+    cell = Cell(
+        times,
+        parts=names,
+        machines=names,
+        family=names,
+        changeover=times,
+        due=[1, 2, 3, 4, -5, np.inf],
+    )
+    write_cell(cell, tmp_path / f"cell{suffix}")
+    assert read_cell(tmp_path / f"cell{suffix}") == cell
+
+
+def test_a_cell_that_would_not_read_back_is_not_written(tmp_path):
+    with pytest.raises(ValueError, match="JSON holds any name"):
+        write_cell(Cell([[1]], parts=[" padded "]), tmp_path / "cell.csv")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("options", [{}, {"weights": (1, 2), "dispatch": "fifo", "frozen": ["P3"]}])
+def test_results_load_again(tmp_path, options):
+    problem = CellSchedulingProblem(varied_cell(7, 4, 1), **options)
+    result = minimize(problem, NEPSO(), ("n_gen", 2), seed=5)
+    save_result(result, tmp_path / "result.json")
+    loaded = load_result(tmp_path / "result.json")
+    assert loaded.cell == problem.cell == read_cell(tmp_path / "result.json")
+    np.testing.assert_equal([loaded.X, loaded.F], [*np.atleast_2d(result.X, result.F)][:2])
+    np.testing.assert_allclose(loaded.problem.evaluate(loaded.X), loaded.F)
+    assert (loaded.info["seed"], len(loaded.snapshots)) == (5, 2)
+
+
+@pytest.mark.parametrize("name", ["cell.csv", "cell.xlsx", "cell.json"])
+def test_cells_of_format_1_still_open(name):
+    cell = read_cell(DATA / "format_1" / name)
+    assert (cell.parts[2], cell.load.tolist(), cell.due[1]) == ("Lever", [24, 41.5, 29], 30)
+    assert (cell.transport[0, 1], cell.release[3], cell.weight[1], cell.changeover[0, 1, 0]) == (
+        0.5,
+        10,
+        2,
+        8,
+    )
+
+
+def test_results_and_studies_of_format_1_still_open():
+    result = load_result(DATA / "format_1" / "result.json")
+    assert (result.cell, result.chosen) == (case_study(), 2)
+    np.testing.assert_allclose([result.F, result.values], [FRONTS["sequence"]] * 2, atol=1e-6)
+    (row,) = load_study(DATA / "format_1" / "study").summary
+    assert (row["algorithm"], row["combined"]) == ("nepso", pytest.approx(26.3572, abs=5e-5))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "Upgrade"),
+        ({"format": "other"}, "not a cellsched result"),
+        ({"X": [[0]]}, "damaged"),
+        ({"cell": None}, "damaged"),
+        ({"chosen": 9}, "damaged"),
+    ],
+)
+def test_results_that_cannot_be_loaded(saved, change, message):
+    document = json.loads((DATA / "format_1" / "result.json").read_text())
+    with pytest.raises(ValueError, match=message):
+        load_result(saved(json.dumps(document | change), "result.json"))
+
+
+def test_the_recommendation_is_no_worse_than_today_if_it_can_be():
+    problem = CellSchedulingProblem(case_study())
+    result = Result.of(minimize(problem, NEPSO(), seed=1))
+    assert result.F[result.chosen, 0] == 15
+    least_wip = result.X[0]
+    relisted = Cell(
+        *(getattr(problem.cell, name)[least_wip] for name in ("processing", "setup", "transport"))
+    )
+    assert Result.of(minimize(CellSchedulingProblem(relisted), NEPSO(), seed=1)).chosen == 0
+
+
+@pytest.fixture
+def hostile_result():
+    cell = varied_cell(6, 6, 2).replace(parts=HOSTILE, machines=HOSTILE)
+    return Result.of(minimize(CellSchedulingProblem(cell), NEPSO(), ("n_gen", 2), seed=1))
+
+
+def test_outputs_hold_the_timetable_and_no_formula(tmp_path, hostile_result):
+    write_outputs(hostile_result, tmp_path)
+    book, schedule = openpyxl.load_workbook(tmp_path / "schedule.xlsx"), hostile_result.schedule
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    assert [row[1].value for row in book["Sequence"]][1:] == schedule.part_names
+    rows = list(csv.DictReader((tmp_path / "timetable.csv").read_text().splitlines()))
+    assert len(rows) == np.count_nonzero(schedule.cell.processing)
+    for row in rows:
+        assert row["part"][0] not in "=@"
+        at = tuple(HOSTILE.index(row[key].lstrip("'")) for key in ("part", "machine"))
+        assert (float(row["start"]), float(row["finish"])) == (
+            schedule.start[at],
+            schedule.finish[at],
+        )
+
+
+def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, hostile_result, monkeypatch):
+    (tmp_path / "report.html").write_text("earlier")
+    synced = []
+
+    def fill_up(descriptor):
+        synced.append(descriptor)
+        if len(synced) == 3:
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fill_up)
+    with pytest.raises(OSError, match="cannot be written: No space"):
+        write_outputs(hostile_result, tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_every_file_in_problems_is_listed_and_readable():
+    index = (ROOT / "problems" / "README.md").read_text()
+    for path in set((ROOT / "problems").iterdir()) - {ROOT / "problems" / "README.md"}:
+        cell = read_cell(path)
+        (line,) = (
+            line for line in index.splitlines() if line.startswith("| ") and path.name in line
+        )
+        assert f"{cell.n_parts} x {cell.n_machines}" in line
+    assert read_cell(ROOT / "problems" / "case_study.csv") == case_study()
