@@ -1,0 +1,145 @@
+"""Small cells, raw speed and start-up."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from common import THREADS, side_by_side, table
+from pymoo.optimize import minimize
+from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
+
+from cellsched_pymoo import NEPSO, CellSchedulingProblem, case_study, exact_front
+from cellsched_pymoo.kernels.anneal import Aim, Cooling
+from cellsched_pymoo.kernels.lanes import InsertionScan, metric_bits
+from cellsched_pymoo.operators.neh import all_insertions
+from cellsched_pymoo.problems import PAPER_SIZES, random_cell, taillard
+
+JOB = """
+from pymoo.optimize import minimize
+from cellsched_pymoo import NEPSO, CellSchedulingProblem, case_study
+minimize(CellSchedulingProblem(case_study()), NEPSO(), {}, seed=1)
+"""
+
+
+def _finds_optimum(
+    problem: CellSchedulingProblem, optimum: np.ndarray, seed: int
+) -> tuple[bool, float]:
+    result = minimize(problem, NEPSO(n_threads=THREADS), seed=seed)
+    F = np.atleast_2d(result.F)
+    return F.shape == optimum.shape and np.allclose(F, optimum, rtol=0, atol=1e-9), result.exec_time
+
+
+def case_study_runs(_: Path) -> str:
+    rows = []
+    for mode, options in {
+        "Pareto: all six points": {},
+        "weights (0.5, 0.5): combined 26.3572": {"weights": (0.5, 0.5)},
+        "objective `combined`: 26.3572": {"objectives": "combined"},
+    }.items():
+        problem = CellSchedulingProblem(case_study(), **options)
+        proof = exact_front(problem)
+        assert round(min(problem.schedule(x).metrics["combined"] for x in proof.X), 4) == 26.3572
+        hits, times = zip(
+            *(_finds_optimum(problem, proof.F, seed) for seed in range(1, 21)), strict=True
+        )
+        rows.append([mode, f"{sum(hits)} of 20", f"{max(times):.2f} s"])
+    return table(["mode", "seeds that find it", "slowest run"], rows)
+
+
+def exactness(_: Path) -> str:
+    rows, hits = [], []
+    for n_parts, n_machines in PAPER_SIZES:
+        runs = []
+        for seed in range(1, 11):
+            problem = CellSchedulingProblem(random_cell(n_parts, n_machines, seed=seed))
+            runs.append(_finds_optimum(problem, exact_front(problem).F, seed))
+        hits += [hit for hit, _ in runs]
+        rows.append(
+            [f"{n_parts} x {n_machines}", sum(hits[-10:]), f"{np.mean([t for _, t in runs]):.2f} s"]
+        )
+    rows.append(["**all**", f"**{sum(hits)} of {len(hits)}**", ""])
+    return table(["cell", "whole front found, of 10", "mean time"], rows)
+
+
+def proofs(_: Path) -> str:
+    problems = {
+        f"case study, `{rule}`": CellSchedulingProblem(case_study(), dispatch=rule)
+        for rule in ("sequence", "priority", "fifo")
+    }
+    problems["12 x 11, `sequence`"] = CellSchedulingProblem(random_cell(12, 11, seed=1))
+    times = {
+        name: exact_front(problem, n_threads=THREADS).exec_time
+        for name, problem in problems.items()
+    }
+    return table(["cell", "time"], [[name, f"{seconds:.2f} s"] for name, seconds in times.items()])
+
+
+def throughput(_: Path) -> str:
+    X = np.argsort(np.random.default_rng(1).random((1000, 100)))
+    ours, theirs = (
+        CellSchedulingProblem(taillard(81), "makespan"),
+        FlowshopScheduling(taillard(81).processing.T),
+    )
+    assert (ours.evaluate(X) == theirs.evaluate(X)).all()
+    pairs = {
+        "`problem.evaluate` with validation, against pymoo's `FlowshopScheduling`": side_by_side(
+            lambda: ours.evaluate(X), lambda: theirs.evaluate(X), 3
+        )
+    }
+    insertions = np.vstack([all_insertions(x, 0) for x in X[:10]]).astype(np.int32)
+    cells = {"no machine skipped": taillard(81), "30% skipped": random_cell(100, 20, seed=1)}
+    for (name, cell), objective in product(cells.items(), ("mean_wip", "wip")):
+        problem = CellSchedulingProblem(cell, (objective, "underutilization"))
+        scan = partial(
+            InsertionScan(problem.engine.line), X[:10], 0, metric_bits(problem.mix.any(axis=0))
+        )
+        timed = side_by_side(scan, partial(problem.engine.score, insertions), 200)
+        pairs[f"full lane scan, against our scalar kernel: `{objective}`, {name}"] = timed
+        pairs[f"local search in lanes, against it: `{objective}`, {name}"] = _local_search(
+            problem, insertions
+        )
+    rows = [
+        [name, f"{1000 / fast:,.0f}", f"{1000 / slow:,.0f}", f"{slow / fast:.1f}"]
+        for name, (fast, slow) in pairs.items()
+    ]
+    return table(["", "sequences a second", "against", "ratio"], rows)
+
+
+def _local_search(problem: CellSchedulingProblem, sequences: np.ndarray) -> tuple[float, float]:
+    """Seconds for 1,000 candidates: in the annealer, all its work included, and one by one."""
+    engine, aim, counts = problem.engine, Aim.linear(problem.mix.sum(axis=0)), []
+    walk = engine.start_walk(sequences[0], aim, np.random.default_rng(1))
+
+    def anneal() -> None:
+        counts.append(
+            engine.anneal(walk, aim, Cooling.over(3000, 0.08, 0.08), problem.mix, np.empty((0, 2)))[
+                1
+            ]
+        )
+
+    lanes, scalar = side_by_side(anneal, partial(engine.score, sequences), 50)
+    return 1000 * lanes / np.mean(counts), scalar
+
+
+def start_up(_: Path) -> str:
+    rows = []
+    with tempfile.TemporaryDirectory() as cache:
+        for name, arguments in {
+            "first run ever, compiling included": ["-c", JOB.format(None)],
+            "later process, to its first result (2 generations)": ["-c", JOB.format(("n_gen", 2))],
+            "later process, whole default run": ["-c", JOB.format(None)],
+            "`cellsched --help`": ["-m", "cellsched_pymoo", "--help"],
+        }.items():
+            began = time.perf_counter()
+            environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+            subprocess.run(
+                [sys.executable, *arguments], env=environment, check=True, capture_output=True
+            )
+            rows.append([name, f"{time.perf_counter() - began:.2f} s"])
+    return table(["case study, from the start of Python", "time"], rows)

@@ -1,0 +1,87 @@
+"""Against published results. One run an instance, seed 1."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+from common import nepso, share, table
+
+from cellsched_pymoo import Cell, CellSchedulingProblem
+from cellsched_pymoo.problems import taillard
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def _gap(cell: Cell, objective: str, seconds: float, best: str) -> float:
+    """Per cent above the best known, by the plain Python timetable."""
+    problem = CellSchedulingProblem(cell, objective)
+    return 100 * (problem.schedule(nepso(problem, seconds).X).metrics[objective] / float(best) - 1)
+
+
+def _gap_table(header: list[str], gaps: dict[str, list[float]]) -> str:
+    rows = [[name, *(f"{gap:+.2f}%" for gap in row)] for name, row in gaps.items()]
+    return table(
+        header,
+        [
+            *rows,
+            ["**mean**", *(f"**{gap:+.2f}%**" for gap in np.mean(list(gaps.values()), axis=0))],
+        ],
+    )
+
+
+def taillard_records(data: Path) -> str:
+    gaps = {
+        f"{row['instance']} ({row['parts']} x {row['machines']})": [
+            _gap(taillard(int(row["instance"][2:])), name, 10, row[name])
+            for name in ("makespan", "flow_time")
+        ]
+        for row in _rows(data / "public" / "taillard.csv")[::10]
+    }
+    return _gap_table(["instance", "makespan", "flow time"], gaps)
+
+
+def published_fronts(data: Path) -> str:
+    rows = []
+    for path in sorted((data / "public" / "fronts").glob("ta*.txt")):
+        cell = taillard(int(path.stem[2:]))
+        result = nepso(CellSchedulingProblem(cell, ("makespan", "flow_time")), 10)
+        rows.append(
+            [
+                f"{path.stem} ({cell.n_parts} x {cell.n_machines})",
+                f"{share(result.F, np.loadtxt(path)):.3f}",
+            ]
+        )
+    return table(["instance", "share of the published hypervolume"], rows)
+
+
+def missing_operations(data: Path) -> str:
+    folder, gaps = data / "public" / "missing_operations", {}
+    for row in _rows(folder / "best_known.csv"):
+        entries = dict(
+            line.split()[-2:]
+            for line in (folder / f"{row['instance']}.txt").read_text().splitlines()
+            if line.strip()
+        )
+        machines, parts = (range(int(entries[name])) for name in ("numberMachines", "numberJobs"))
+        times = np.array(
+            [[float(entries[f"t_{machine}_{part}"]) for machine in machines] for part in parts]
+        )
+        gaps[row["instance"]] = [
+            _gap(Cell(times[times.any(axis=1)]), "flow_time", 5, row["flow_time"])
+        ]
+    return _gap_table(["instance", "flow time"], gaps)
+
+
+def changeovers(data: Path) -> str:
+    folder, gaps = data / "public" / "sdst", {}
+    for row in _rows(folder / "best_known.csv"):
+        n, m, *times = map(int, (folder / f"{row['instance']}.txt").read_text().split())
+        cell = Cell(
+            np.reshape(times[: n * m], (n, m)),
+            family=range(n),
+            changeover=np.reshape(times[n * m :], (m, n, n)),
+        )
+        gaps[f"{row['instance']} ({n} x {m})"] = [_gap(cell, "makespan", 5, row["makespan"])]
+    return _gap_table(["instance", "makespan"], gaps)
