@@ -76,9 +76,11 @@ def numbers(what: str, values: Any) -> NDArray[np.float64]:
     try:
         if given.dtype == np.float32:  # Through text, so that 0.1 stays 0.1.
             given = given.astype(str)
-        return np.array(given, dtype=float, order="C") + 0.0
+        floats: NDArray[np.float64] = np.array(given, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{what} must hold numbers only: {error}.") from None
+    floats += 0.0  # -0.0 becomes 0.0
+    return floats
 
 
 def distinct(what: str, names: Sequence[object]) -> None:
