@@ -16,6 +16,7 @@ from cellsched_pymoo.problems import random_cell
 
 CELLS = ("cell_20x20", "cell_50x10", "cell_100x20", "cell_200x20")
 SMOOTH = ("mean_wip", "underutilization")
+DUEL_HEADER = ("cell", "NEPSO, 3 s", "stock NSGA-II, 30 s", "NEPSO ahead")
 
 
 def _course(data: Path, name: str) -> Any:
@@ -95,35 +96,52 @@ def ablation(data: Path) -> str:
         full, unseeded = (nepso(problem, 3, seeding=seeding).F[0] for seeding in (True, False))
         rows.append([f"`{objective}`, {skip:.0%} skipped", f"{unseeded / full - 1:+.1%}"])
     header = ["synthetic, 200 x 20, seed 1", "change without seeds and beams"]
-    return f"{_shares(data, entrants)}\n\n{table(header, rows)}"
+    return "\n\n".join([_shares(data, entrants), table(header, rows), _swarm_with_overtaking()])
 
 
-def _duel(name: str, problem: CellSchedulingProblem, seed: int) -> list[str]:
+def _swarm_with_overtaking() -> str:
+    rows = []
+    for dispatch in ("priority", "fifo"):
+        shares = []
+        for seed in SEEDS:
+            cell = random_cell(100, 20, seed=seed)
+            problem = CellSchedulingProblem(cell, SMOOTH, dispatch=dispatch)
+            fronts = [nepso(problem, 3, seed, swarm=swarm).F for swarm in (True, False)]
+            shares.append([share(front, pooled(fronts)) for front in fronts])
+        rows.append([f"`{dispatch}`", *(f"{value:.3f}" for value in np.median(shares, axis=0))])
+    return table(["synthetic, 100 x 20; share of both fronts", "NEPSO", "without the swarm"], rows)
+
+
+def _duel(problem: CellSchedulingProblem, seed: int) -> tuple[float, float]:
     ours, theirs = (
         nepso(problem, 3, seed).F,
         minimize(problem, stock_nsga2(), ("time", 30), seed=seed).F,
     )
     both = pooled([ours, theirs])
-    return [name, f"{share(ours, both):.3f}", f"{share(theirs, both):.3f}"]
+    return share(ours, both), share(theirs, both)
+
+
+def _duels(name: str, problems: dict[int, CellSchedulingProblem]) -> list[str]:
+    ours, theirs = np.array([_duel(problem, seed) for seed, problem in problems.items()]).T
+    wins = f"{(ours > theirs).sum()} of {len(ours)}"
+    return [name, f"{np.median(ours):.3f}", f"{np.median(theirs):.3f}", wins]
 
 
 def other_rules(_: Path) -> str:
+    variants = {
+        "`priority`": {"objectives": SMOOTH, "dispatch": "priority"},
+        "`fifo`": {"objectives": SMOOTH, "dispatch": "fifo"},
+        "with `tardiness`": {"objectives": (*SMOOTH, "tardiness")},
+    }
     rows = []
-    for size in ((30, 10), (100, 20)):
-        cell = random_cell(*size, due=True, seed=1)
-        for name, problem in {
-            "`priority`": CellSchedulingProblem(cell, SMOOTH, dispatch="priority"),
-            "`fifo`": CellSchedulingProblem(cell, SMOOTH, dispatch="fifo"),
-            "with `tardiness`": CellSchedulingProblem(cell, (*SMOOTH, "tardiness")),
-        }.items():
-            rows.append(_duel(f"{size[0]} x {size[1]}, {name}", problem, 1))
-    return table(["cell", "NEPSO, 3 s", "stock NSGA-II, 30 s"], rows)
+    for size, (name, options) in product(((30, 10), (100, 20)), variants.items()):
+        cells = {seed: random_cell(*size, due=True, seed=seed) for seed in SEEDS}
+        problems = {seed: CellSchedulingProblem(cell, **options) for seed, cell in cells.items()}
+        rows.append(_duels(f"{size[0]} x {size[1]}, {name}", problems))
+    return table(DUEL_HEADER, rows)
 
 
 def families(_: Path) -> str:
-    cells = {seed: random_cell(100, 20, n_families=8, seed=seed) for seed in SEEDS[:2]}
-    rows = [
-        _duel(f"seed {seed}", CellSchedulingProblem(cell, SMOOTH), seed)
-        for seed, cell in cells.items()
-    ]
-    return table(["100 x 20, eight families", "NEPSO, 3 s", "stock NSGA-II, 30 s"], rows)
+    cells = {seed: random_cell(100, 20, n_families=8, seed=seed) for seed in SEEDS}
+    problems = {seed: CellSchedulingProblem(cell, SMOOTH) for seed, cell in cells.items()}
+    return table(DUEL_HEADER, [_duels("100 x 20, eight families", problems)])

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,9 +14,12 @@ from hypothesis import strategies as st
 from cellsched_pymoo import Cell, CellSchedulingProblem
 from cellsched_pymoo.kernels.anneal import BEST_COST, Aim, Cooling
 from cellsched_pymoo.kernels.beam import Beam, Prices
-from cellsched_pymoo.kernels.lanes import InsertionScan
+from cellsched_pymoo.kernels.crowd import Crowd, score_crowd
+from cellsched_pymoo.kernels.drift import Course, centre_at
+from cellsched_pymoo.kernels.lanes import InsertionScan, Lanes
 from cellsched_pymoo.kernels.two_ended_beam import Guide, TwoEndedBeam
-from cellsched_pymoo.model import OBJECTIVES
+from cellsched_pymoo.kernels.vector import LANES
+from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
 from cellsched_pymoo.operators.neh import all_insertions
 
 from support import (
@@ -28,6 +32,8 @@ from support import (
     seeds,
     varied_cell,
 )
+
+overtaking_rules = st.sampled_from(["priority", "fifo"])
 
 
 def shuffled(cell, seed):
@@ -50,7 +56,51 @@ def test_lane_scan(cell, seed):
     )
 
 
-@pytest.mark.parametrize("dispatch", ["sequence", "priority"])
+@numba.njit
+def score_all_metrics(line, grid, rule, crowd, lanes):
+    score_crowd(line, grid, rule, crowd, lanes, np.int64(2 ** len(OBJECTIVES) - 1))
+
+
+@given(cells(40), overtaking_rules, seeds)
+def test_lanes_with_overtaking(cell, dispatch, seed):
+    X = np.array([shuffled(cell, seed + lane) for lane in range(LANES)])
+    engine = CellSchedulingProblem(cell, dispatch=dispatch).engine
+    crowd, lanes = Crowd.of(engine.line), Lanes.of(engine.line)
+    crowd.rank[: cell.n_parts] = np.argsort(X).T
+    score_all_metrics(engine.line, engine.grid, engine.rule, crowd, lanes)
+    np.testing.assert_allclose(
+        lanes.totals[: len(OBJECTIVES)].T, reference(cell, X, dispatch), rtol=1e-12, atol=1e-12
+    )
+
+
+@given(cells(40), overtaking_rules, seeds, st.integers(0, 2))
+def test_a_drift_finds_only_points_that_none_dominates(cell, dispatch, seed, n_frozen):
+    start, objectives = shuffled(cell, seed), ("flow_time", "underutilization")
+    problem = CellSchedulingProblem(cell, objectives, dispatch=dispatch, frozen=start[:n_frozen])
+    aim, known = Aim.linear(problem.mix[0]), np.empty((0, 2))
+    walk = problem.engine.start_walk(start, aim, np.random.default_rng(seed))
+    course = Course.between(0, 1, 20)
+    found, _ = problem.engine.drift(walk, centre_at(start), aim, course, problem.mix, known)
+    for sequences in (found, walk.sequence[None]):
+        assert_permutations(sequences, cell.n_parts)
+        assert (sequences[:, :n_frozen] == start[:n_frozen]).all()
+    F = reference(cell, found, dispatch, objectives)
+    assert (F[:, None] <= F).all(axis=2).sum() == len(F) > 0
+
+
+@pytest.mark.parametrize("dispatch", ["priority", "fifo"])
+def test_a_drift_on_one_machine_ends_at_shortest_first(dispatch):
+    """Which is the order of least flow time (Smith, 1956)."""
+    times = np.random.default_rng(1).permutation(12) + 1
+    problem = CellSchedulingProblem(Cell(times[:, None]), "flow_time", dispatch=dispatch)
+    aim, start = Aim.linear(problem.mix[0]), np.argsort(-times)
+    walk = problem.engine.start_walk(start, aim, np.random.default_rng(1))
+    course, known = Course.between(0, 1, 500), np.empty((0, 1))
+    problem.engine.drift(walk, centre_at(start), aim, course, problem.mix, known)
+    assert times[walk.sequence].tolist() == sorted(times)
+
+
+@pytest.mark.parametrize("dispatch", DISPATCH_RULES)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(cell=cells(40), seed=seeds, n_frozen=st.integers(0, 2))
 def test_annealing_knows_the_true_cost_of_its_best(objective, dispatch, cell, seed, n_frozen):

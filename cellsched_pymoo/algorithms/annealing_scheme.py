@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..kernels.anneal import TEMPERATURE, Aim, Cooling, Walk, gain_for
+from ..kernels.drift import Course, centre_at
 from ..kernels.engine import Room
 from ..kernels.line import FLOW_TIME, MAKESPAN, N_METRICS, SEQUENCE, Array
 from ..kernels.vector import LANES
@@ -43,13 +44,14 @@ class AnnealingScheme(Scheme):
         problem, engine = self.problem, self.problem.engine
         self.mix = problem.mix
         self.count = run.pop_size or POP_SIZES[problem.n_obj > 1]
-        self.recipe = recipe_for(problem, run.seeding)
+        self.recipe = recipe_for(problem, run.seeding, run.swarm)
         self.with_beam = Activity.FLOW_BEAM in dict(self.recipe)
         self.beam_leads = self.with_beam and flow_beams.leads(problem)
         self.has_explored = False
         self.phases: list[Phase] = []
         self.n_cycles = 0
         self.walks: list[Walk] = []
+        self.centres: list[Array] = []
 
         sample = problem.sample()
         spread = problem.score(engine.score(sample)).std(axis=0)
@@ -60,15 +62,17 @@ class AnnealingScheme(Scheme):
         self.budget = Budget(
             default_work=_default_work(problem.n_free),
             work_per_second=0.7 * min(run.threads, self.count),
-            work_per_evaluation=per_move
-            / (min(LANES, problem.n_free + 1) if engine.rule == SEQUENCE else 1),
+            work_per_evaluation=per_move / min(LANES, problem.n_free + 1),
         )
 
         # Compile now, before the clock starts.
+        no_front = np.empty((0, len(self.mix)))
         for aim in (overall, *map(Aim.linear, self.mix)):
             walk = engine.start_walk(sample[0], aim, np.random.default_rng(0))
-            engine.anneal(
-                walk, aim, Cooling.over(0, 1.0, 1.0), self.mix, np.empty((0, len(self.mix)))
+            engine.anneal(walk, aim, Cooling.over(0, 1.0, 1.0), self.mix, no_front)
+        if Activity.DRIFT in dict(self.recipe):
+            engine.drift(
+                walk, centre_at(sample[0]), aim, Course.between(0, 1, 0), self.mix, no_front
             )
         if self.with_beam:
             flow_beams.compile_beam(problem)
@@ -95,14 +99,16 @@ class AnnealingScheme(Scheme):
             self._take_aim()
             if self.run.swarm:
                 self._follow()
+        elif self.phases[0].activity is Activity.DRIFT:
+            self._take_aim()
         return self._sequences()
 
     def search(self, swarm: Evaluated) -> None:
         clock, phase = self.budget.read(self.run), self.phases[0]
         left = max((phase.end - clock.now) * clock.work, 1e-4)
-        if phase.activity in (Activity.EXPLORE, Activity.REFINE):
+        if phase.activity in (Activity.DRIFT, Activity.EXPLORE, Activity.REFINE):
             ending = left < 1.4 * GENERATION
-            sequences = self._anneal(clock, left if ending else GENERATION, left)
+            sequences = self._walk(clock, left if ending else GENERATION, left)
         else:
             ending, sequences = True, self._build(min(left, beams.MAX_SECONDS))
             self.budget.work_done += left
@@ -110,7 +116,7 @@ class AnnealingScheme(Scheme):
         self.run.front.add(Evaluated.unconstrained(sequences.astype(np.int64), F))
         self.current = self._sequences()
         if ending:
-            self.has_explored |= phase.activity is Activity.EXPLORE
+            self.has_explored |= phase.activity in (Activity.DRIFT, Activity.EXPLORE)
             self.own_best = np.array([walk.best for walk in self.walks], np.int64)
             self.walks, self.phases = [], self.phases[1:]
 
@@ -157,6 +163,8 @@ class AnnealingScheme(Scheme):
             engine.start_walk(start, aim, self.rng)
             for start, aim in zip(starts, self.aims, strict=True)
         ]
+        if self.phases[0].activity is Activity.DRIFT:
+            self.centres = [centre_at(start) for start in starts]
 
     def _is_opening(self) -> bool:
         """Whether the front is still too rough to steer by."""
@@ -185,7 +193,8 @@ class AnnealingScheme(Scheme):
         n_free, is_makespan = self.problem.n_free, self.problem.engine.is_makespan(aim)
         is_from_beam = self.beam_leads and bool(aim.weights[FLOW_TIME])
         effort = self.cycle_work * moves_per_second / max(n_free, 1) ** 2
-        return uphill_shares(self.phases[0].activity, effort, is_makespan, is_from_beam)
+        overtakes = self.problem.engine.rule != SEQUENCE
+        return uphill_shares(self.phases[0].activity, effort, is_makespan, is_from_beam, overtakes)
 
     def _build(self, work: float) -> Array:
         if self.phases[0].activity is Activity.MAKESPAN_BEAM:
@@ -194,7 +203,7 @@ class AnnealingScheme(Scheme):
         weights = [aim.weights for aim in self.aims]
         return flow_beams.build(self.run, weights, self._sequences() if inherits else None, work)
 
-    def _anneal(self, clock: Reading, work: float, left: float) -> Array:
+    def _walk(self, clock: Reading, work: float, left: float) -> Array:
         """Do `work` of the `left` nominal seconds that remain of the phase."""
         started, engine = time.perf_counter(), self.problem.engine
         whole = max((self.phases[0].end - self.began) * clock.work, left)
@@ -203,15 +212,19 @@ class AnnealingScheme(Scheme):
         allowance = math.ceil(min(limits_of(self.run).evaluations_left / self.count, 2**62))
 
         def walk_on(particle: int) -> tuple[Array, int]:
-            aim = self.aims[particle]
+            walk, aim, room = self.walks[particle], self.aims[particle], self.rooms[particle]
             moves_per_second = 1 / (self.count * engine.seconds_per_move(aim))
+            if self.phases[0].activity is Activity.DRIFT:
+                n_steps = math.ceil(min(work * moves_per_second, allowance / LANES))
+                course = Course.between(*stages, n_steps)
+                return engine.drift(
+                    walk, self.centres[particle], aim, course, self.mix, known, room
+                )
             hot, cold = self._heat(aim, moves_per_second)
             first, last = (hot * (cold / hot) ** stage for stage in stages)
             gain = gain_for(whole * moves_per_second * cold)
             cooling = Cooling(math.ceil(work * moves_per_second), allowance, first, last, gain)
-            return engine.anneal(
-                self.walks[particle], aim, cooling, self.mix, known, self.rooms[particle]
-            )
+            return engine.anneal(walk, aim, cooling, self.mix, known, room)
 
         found, counts = zip(*in_threads(walk_on, range(self.count), self.run.threads), strict=True)
         self.run.evaluator.n_eval += sum(counts)

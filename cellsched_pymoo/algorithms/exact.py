@@ -10,8 +10,9 @@ from itertools import permutations
 import numpy as np
 from pymoo.optimize import minimize
 
+from ..kernels.crowd import Crowd
 from ..kernels.enumerate import Branch, branch_and_bound
-from ..kernels.enumerate_overtaking import Crowd, enumerate_overtaking
+from ..kernels.enumerate_overtaking import enumerate_overtaking
 from ..kernels.finds import Finds
 from ..kernels.lanes import Lanes, metric_bits
 from ..kernels.line import N_METRICS, SEQUENCE, Array

@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.line import SEQUENCE
 from ..problems import CellSchedulingProblem
 from . import flow_beams, makespan_beams
 from .budget import Reading
 
 GENERATION = 0.16  # nominal seconds, all particles together: short, as limits are checked between
 _MAX_REFINEMENTS = 8
+_MOST_PARTS_TO_EXPLORE = 50  # where parts overtake; on more, drifting finds what annealing cannot
 
 
 class Activity(Enum):
+    DRIFT = auto()  # where parts overtake: move each position towards its better neighbours
     EXPLORE = auto()  # cool the whole swarm from hot
     REFINE = auto()  # warm sequences from the front a little, and cool them again
     FLOW_BEAM = auto()
@@ -29,9 +32,13 @@ class Phase(NamedTuple):
 Recipe = list[tuple[Activity, float]]
 
 
-def recipe_for(problem: CellSchedulingProblem, with_beams: bool) -> Recipe:
+def recipe_for(problem: CellSchedulingProblem, with_beams: bool, with_swarm: bool) -> Recipe:
     """The activities of one cycle, each with its share. A makespan beam needs a value to beat."""
-    explore, refine, flow, makespan = Activity
+    drift, explore, refine, flow, makespan = Activity
+    if with_swarm and problem.engine.rule != SEQUENCE:
+        if problem.n_free > _MOST_PARTS_TO_EXPLORE:
+            return [(drift, 0.7), (refine, 0.3)]
+        return [(drift, 0.15), (explore, 0.6), (refine, 0.25)]
     match with_beams and flow_beams.suits(problem), with_beams and makespan_beams.suits(problem):
         case True, True:
             return [

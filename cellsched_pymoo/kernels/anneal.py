@@ -7,17 +7,16 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .chance import between, uniform
 from .finds import Finds, offer
-from .jit import helper, int64, kernel
+from .jit import helper, inlined, int64, kernel
 from .lanes import Lanes, advance, clear, conclude, plan_insertions, plan_interchanges, work
-from .line import N_METRICS, Array, Grid, Line
+from .line import N_METRICS, Array, Line
 from .moves import INTERCHANGE, apply_move, copy
-from .scalar import Scratch, measure, time_with_overtaking
 from .vector import LANES, broadcast, lanes_below, load, maximum, store
 
 # A candidate this many temperatures above the current cost is neither drawn nor offered.
 _REACH = 8.0
 # Staying put costs this many temperatures extra, so that the walk drifts along plateaus.
-_RESTLESSNESS = 1.5
+RESTLESSNESS = 1.5
 # The mix of moves, as chances.
 _INTERCHANGES = 0.5
 _FAR = 0.6  # anywhere later in the sequence, not just within LANES places
@@ -82,6 +81,29 @@ def gain_for(n_uphill: float) -> float:
 def steer(temperature: float, went_uphill: bool, share: float, gain: float) -> float:
     steered = temperature * (1 + gain * (share - went_uphill))
     return min(max(steered, 1e-30), 1e30)
+
+
+@inlined
+def price_lanes(aim: Aim, lanes: Lanes, wanted: int, costs: Array) -> None:
+    total = broadcast(0.0)
+    for metric in range(N_METRICS):
+        if wanted >> metric & 1:
+            value = load(lanes.totals, metric)
+            excess = maximum(value - aim.caps[metric], 0.0)
+            total = total + value * aim.weights[metric] + excess * aim.penalties[metric]
+    store(costs, 0, total)
+
+
+@inlined
+def within_reach(costs: Array, current: float, temperature: float) -> int:
+    """One bit for each lane that has a chance of being drawn."""
+    return int64(lanes_below(load(costs, 0), current + _REACH * temperature))
+
+
+@helper
+def with_noise(cost: float, temperature: float, chance: Array) -> float:
+    """The least of several costs, each with this Gumbel noise, is a draw by Boltzmann weight."""
+    return float(cost + temperature * np.log(-np.log(1 - uniform(chance))))
 
 
 @helper
@@ -155,21 +177,14 @@ def anneal_in_lanes(
         n_lanes = min(LANES, n_parts - max(length, 1) + 1 - target)
         n_scored += n_lanes
 
-        total = broadcast(0.0)
-        for metric in range(N_METRICS):
-            if wanted >> metric & 1:
-                value = load(lanes.totals, metric)
-                excess = maximum(value - aim.caps[metric], 0.0)
-                total = total + value * aim.weights[metric] + excess * aim.penalties[metric]
-        store(costs, 0, total)
-        near = lanes_below(total, cost + _REACH * temperature) & (1 << n_lanes) - 1
+        price_lanes(aim, lanes, wanted, costs)
+        near = within_reach(costs, cost, temperature) & (1 << n_lanes) - 1
         if target <= source < target + LANES:
             near &= ~(1 << (source - target))
 
-        # The least cost after Gumbel noise is a draw by Boltzmann weight.
         chosen, lowest = -1, np.inf
         if near:
-            lowest = cost + temperature * (_RESTLESSNESS + np.log(-np.log(1 - uniform(chance))))
+            lowest = with_noise(cost + RESTLESSNESS * temperature, temperature, chance)
         while near:
             lane = trailing_zeros(near)
             near &= near - 1
@@ -177,7 +192,7 @@ def anneal_in_lanes(
             if slot >= 0:
                 copy(sequence, finds.sequences[slot])
                 apply_move(finds.sequences[slot], source, length, target + lane)
-            noisy = costs[0, lane] + temperature * np.log(-np.log(1 - uniform(chance)))
+            noisy = with_noise(costs[0, lane], temperature, chance)
             if noisy < lowest:
                 chosen, lowest = lane, noisy
 
@@ -194,55 +209,3 @@ def anneal_in_lanes(
         cursor += 1
     walk.dials[TEMPERATURE], walk.dials[CURSOR] = temperature, cursor
     return n_scored
-
-
-@kernel
-def anneal_with_overtaking(
-    line: Line,
-    aim: Aim,
-    walk: Walk,
-    cost: float,
-    cooling: Cooling,
-    finds: Finds,
-    grid: Grid,
-    rule: int,
-    scratch: Scratch,
-    trial: Array,
-    metrics: Array,
-) -> int:
-    """The same walk by Metropolis steps, for the rules under which lanes would fall out of step."""
-    sequence, chance, n_parts = walk.sequence, walk.chance, len(walk.sequence)
-    temperature, share = walk.dials[TEMPERATURE], cooling.first_share
-    n_moves = min(cooling.n_moves, cooling.max_evaluations)
-    decay = (cooling.last_share / share) ** (1 / max(n_moves, 1))
-    for _ in range(n_moves):
-        source = between(chance, line.n_frozen, n_parts)
-        reach = n_parts if uniform(chance) < 0.5 else LANES // 2
-        target = between(
-            chance, max(line.n_frozen, source - reach), min(n_parts, source + reach) - 1
-        )
-        target += target >= source
-        copy(sequence, trial)
-        apply_move(trial, source, INTERCHANGE if uniform(chance) < 0.5 else 1, target)
-        time_with_overtaking(line, grid, rule, trial, scratch)
-        measure(line, trial, scratch, metrics[0])
-        slot = offer(finds, metrics.T, int64(0))
-        if slot >= 0:
-            copy(trial, finds.sequences[slot])
-
-        total = 0.0
-        for metric in range(N_METRICS):
-            excess = max(metrics[0, metric] - aim.caps[metric], 0.0)
-            total += metrics[0, metric] * aim.weights[metric] + excess * aim.penalties[metric]
-        went_uphill = False
-        if total - cost <= -temperature * np.log(1 - uniform(chance)):
-            went_uphill = total > cost + 1e-12 * abs(cost)
-            cost = total
-            copy(trial, sequence)
-            if cost < walk.dials[BEST_COST]:
-                walk.dials[BEST_COST] = cost
-                copy(sequence, walk.best)
-        temperature = steer(temperature, went_uphill, share, cooling.gain)
-        share *= decay
-    walk.dials[TEMPERATURE] = temperature
-    return n_moves

@@ -6,10 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from . import scalar
-from .anneal import BEST_COST, Aim, Cooling, Walk, anneal_in_lanes, anneal_with_overtaking
+from .anneal import BEST_COST, Aim, Cooling, Walk, anneal_in_lanes
+from .anneal_overtaking import anneal_with_overtaking
+from .crowd import Crowd
+from .drift import Course, Scatter, drift
 from .finds import Finds
 from .lanes import Lanes, metric_bits, new_steps
-from .line import MAKESPAN, N_METRICS, SEQUENCE, Array, Grid, Line
+from .line import MAKESPAN, SEQUENCE, Array, Grid, Line
 from .makespan import Paths, anneal_makespan
 from .vector import LANES, aligned_zeros
 
@@ -32,9 +35,14 @@ class Room:
         return Paths.of(self.line), Paths.of(self.line)
 
     @cached_property
-    def overtaking(self) -> tuple[scalar.Scratch, Array, Array]:
-        trial = aligned_zeros(self.line.release.shape, np.int32)
-        return scalar.Scratch.of(self.line), trial, aligned_zeros((1, N_METRICS), float)
+    def overtaking(self) -> tuple[Crowd, Lanes, Array, Array]:
+        line = self.line
+        trials = aligned_zeros((LANES, len(line.release)), np.int32)
+        return Crowd.of(line), Lanes.of(line), trials, aligned_zeros((1, LANES), float)
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        return Scatter.of(self.line)
 
     def __getstate__(self) -> dict[str, Line]:
         return {"line": self.line}  # A copy of the arrays would lose their alignment.
@@ -58,7 +66,7 @@ class Engine:
         n_free, n_operations = n_parts - self.line.n_frozen, len(self.line.busy)
         slowdown: float = (2 if self.line.has_changeovers else 1) * self.line.busy.itemsize / 4
         if self.rule != SEQUENCE:
-            return 3e-7 + 3.5e-8 * n_operations
+            return 2e-6 + n_operations * (9e-8 + 1.5e-10 * n_parts) * self.line.busy.itemsize / 4
         if self.is_makespan(aim):
             return 1e-7 + 5e-9 * n_machines * min(n_free, 2 * _MAKESPAN_REACH) * slowdown
         n_steps = 0.55 * n_free + 2 * min(n_free, LANES)
@@ -92,13 +100,33 @@ class Engine:
 
         cost, walk.dials[BEST_COST] = aim.cost(metrics)
         finds = Finds.beyond(known, mix, n_parts)
-        shared = line, aim, walk, cost, cooling, finds
+        shared = line, aim, walk, cost, cooling, finds, _wanted(aim, mix)
         if self.rule == SEQUENCE:
-            wanted = metric_bits((aim.weights != 0) | mix.any(axis=0))
-            n_scored = anneal_in_lanes(*shared, wanted, *room.lanes)
+            n_scored = anneal_in_lanes(*shared, *room.lanes)
         else:
             n_scored = anneal_with_overtaking(*shared, self.grid, self.rule, *room.overtaking)
         return finds.new_sequences(), n_scored
+
+    def drift(
+        self,
+        walk: Walk,
+        centre: Array,
+        aim: Aim,
+        course: Course,
+        mix: Array,
+        known: Array,
+        room: Room | None = None,
+    ) -> tuple[Array, int]:
+        """As `anneal`, where parts overtake. The centre moves, and the walk is placed at it."""
+        line, frozen = self.line, walk.sequence[: self.line.n_frozen].copy()
+        finds, room = Finds.beyond(known, mix, len(centre)), room or Room(line)
+        crowd, lanes, *_ = room.overtaking
+        search = aim, centre, frozen, walk.chance, course, finds, _wanted(aim, mix)
+        drift(line, self.grid, self.rule, *search, crowd, lanes, room.scatter)
+        order = np.argsort(centre, kind="stable")
+        walk.sequence[len(frozen) :] = order[~np.isin(order, frozen)]
+        walk.best[:] = walk.sequence
+        return np.argsort(finds.new_sequences()), course.n_steps * LANES
 
     def start_walk(self, sequence: Array, aim: Aim, rng: np.random.Generator) -> Walk:
         """A walk from the sequence, at a temperature far below the cost of a typical move."""
@@ -120,3 +148,7 @@ class Engine:
         if self.rule != SEQUENCE or not aim.weights[MAKESPAN]:
             return False
         return bool(np.count_nonzero(aim.weights + aim.penalties) == 1)
+
+
+def _wanted(aim: Aim, mix: Array) -> int:
+    return metric_bits((aim.weights != 0) | mix.any(axis=0))

@@ -65,6 +65,10 @@ def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.bitcast(address, context.get_value_type(_VectorType(kind.dtype)).as_pointer())
 
 
+def _is_set(builder: Any, mask: Any) -> Any:
+    return builder.icmp_signed("<", mask, ir.Constant(mask.type, None))
+
+
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """`array[row]`, of a contiguous array that is LANES wide."""
@@ -124,6 +128,39 @@ def lanes_below(_: Any, vector: Any, limit: Any) -> Any:
         return builder.zext(builder.bitcast(below, ir.IntType(LANES)), ir.IntType(64))
 
     return types.int64(vector, limit), emit
+
+
+@intrinsic
+def any_lane(_: Any, mask: Any) -> Any:
+    """Whether a mask is set in some lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(_is_set(builder, args[0]), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), emit
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the lanes where the mask is set, and `other` in the rest."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(_is_set(builder, args[0]), args[1], args[2])
+
+    return other(mask, chosen, other), emit
+
+
+@intrinsic
+def least(_: Any, vector: Any) -> Any:
+    """The smallest of the lanes of integers."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type.element, [args[0].type])
+        name = f"llvm.vector.reduce.smin.v{LANES}i{vector.dtype.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return vector.dtype(vector), emit
 
 
 @intrinsic

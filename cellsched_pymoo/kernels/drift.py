@@ -1,0 +1,126 @@
+"""A search over position values, for `priority` and `fifo`.
+
+Where parts overtake, any move reshuffles the queues downstream, so its cost is mostly luck, and
+annealing sticks at a lucky sequence. Here the lanes scatter around a centre, which drifts towards
+the better ones. Over many steps the luck averages out. This is an evolution strategy with mirrored
+samples and weights by rank.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .anneal import Aim, price_lanes
+from .chance import uniform
+from .crowd import Crowd, score_crowd
+from .finds import Finds, offer
+from .jit import helper, kernel
+from .lanes import Lanes
+from .line import Array, Grid, Line
+from .vector import LANES, aligned_zeros
+
+_PAIRS = LANES // 2
+# A centre's positions lie within -1 to 1, and a lane's within a spread of those.
+_WIDEST, _NARROWEST = 0.35, 0.005
+_START = 0.03  # far below the first spread: the starting sequence is only a hint
+_PACE = 0.15
+# A rank is a rounded position, then the part's number to break ties. So no lane needs sorting.
+_PART_BITS = 13
+_LEVELS = 2**14  # to one unit of position, so that a rank fits in 30 bits
+
+
+class Course(NamedTuple):
+    """How long to drift, and how widely the lanes scatter at the start and at the end."""
+
+    n_steps: int
+    first_spread: float
+    last_spread: float
+
+    @classmethod
+    def between(cls, first_stage: float, last_stage: float, n_steps: int) -> "Course":
+        """A stretch of a whole drift, whose stages run from 0 to 1."""
+        first, last = (
+            _WIDEST * (_NARROWEST / _WIDEST) ** stage for stage in (first_stage, last_stage)
+        )
+        return cls(n_steps, first, last)
+
+
+class Scatter(NamedTuple):
+    """Working arrays for one thread."""
+
+    offsets: Array  # [part, pair]: one lane of the pair adds it, and the other subtracts it
+    pulls: Array  # by pair
+    costs: Array
+
+    @classmethod
+    def of(cls, line: Line) -> "Scatter":
+        shapes = (len(line.release), _PAIRS), (_PAIRS,), (1, LANES)
+        return cls(*(aligned_zeros(shape, float) for shape in shapes))
+
+
+def centre_at(sequence: Array) -> Array:
+    """Positions that decode to the sequence."""
+    centre = aligned_zeros(sequence.shape, float)
+    centre[sequence] = np.linspace(-_START, _START, len(sequence))
+    return centre
+
+
+@helper
+def _scatter(centre: Array, spread: float, chance: Array, offsets: Array, rank: Array) -> None:
+    for part in range(len(centre)):
+        for pair in range(_PAIRS):
+            offset = offsets[part, pair] = spread * (2 * uniform(chance) - 1)
+            above, below = centre[part] + offset, centre[part] - offset
+            rank[part, pair] = int((above + 3) * _LEVELS) << _PART_BITS | part
+            rank[part, pair + _PAIRS] = int((below + 3) * _LEVELS) << _PART_BITS | part
+
+
+@helper
+def _weigh(costs: Array, pulls: Array) -> None:
+    """By how many places each pair's first lane leads its second, as a share of all lanes."""
+    for pair in range(_PAIRS):
+        first, second, lead = costs[0, pair], costs[0, pair + _PAIRS], 0.0
+        for lane in range(LANES):
+            lead += np.sign(costs[0, lane] - first) - np.sign(costs[0, lane] - second)
+        pulls[pair] = lead / (2 * LANES)
+
+
+@kernel
+def drift(
+    line: Line,
+    grid: Grid,
+    rule: int,
+    aim: Aim,
+    centre: Array,
+    frozen: Array,
+    chance: Array,
+    course: Course,
+    finds: Finds,
+    wanted: int,
+    crowd: Crowd,
+    lanes: Lanes,
+    scatter: Scatter,
+) -> None:
+    """Move the centre on. `finds` is given a rank for each part, in place of a sequence."""
+    spread = course.first_spread
+    decay = (course.last_spread / spread) ** (1 / max(course.n_steps, 1))
+    for _ in range(course.n_steps):
+        _scatter(centre, spread, chance, scatter.offsets, crowd.rank)
+        for place in range(len(frozen)):
+            for lane in range(LANES):
+                crowd.rank[frozen[place], lane] = place
+        score_crowd(line, grid, rule, crowd, lanes, wanted)
+        for lane in range(LANES):
+            slot = offer(finds, lanes.totals, lane)
+            if slot >= 0:
+                for part in range(len(centre)):
+                    finds.sequences[slot, part] = crowd.rank[part, lane]
+
+        price_lanes(aim, lanes, wanted, scatter.costs)
+        _weigh(scatter.costs, scatter.pulls)
+        for part in range(len(centre)):
+            step = 0.0
+            for pair in range(_PAIRS):
+                step += scatter.pulls[pair] * scatter.offsets[part, pair]
+            centre[part] = min(max(centre[part] + _PACE * step, -1.0), 1.0)
+        spread *= decay
