@@ -62,6 +62,14 @@ NAMED = {
     "machines in rows": (
         "Machine,Pin,Cap,Rod,Sum,Remarks\nCut,6,8,0,14,old\nTurn,1.5,0,9,10.5,\nBore,2,7,4,13,"
     ),
+    "a remark on resources": with_column("Resource", "a", "b", "c").removeprefix("part"),
+    "machines in rows, named last": "Pin,Cap,Rod,machine\n6,8,0,Cut\n1.5,0,9,Turn\n2,7,4,Bore",
+    "machines in rows, after an index": (
+        ",Station,Pin,Cap,Rod\n0,Cut,6,8,0\n1,Turn,1.5,0,9\n2,Bore,2,7,4"
+    ),
+    "machines in rows, with steps": (
+        "Machine,Step,Pin,Cap,Rod\nCut,10,6,8,0\nTurn,20,1.5,0,9\nBore,30,2,7,4"
+    ),
     "durations": (
         "part,Cut,Turn,Bore\nPin,0:06:00,0:01:30,0:02:00\nCap,0:08:00,,0:07:00\n"
         "Rod,,0:09:00,0:04:00"
@@ -101,6 +109,24 @@ def test_named_layouts(saved, contents):
 @pytest.mark.parametrize("contents", UNNAMED.values(), ids=UNNAMED)
 def test_unnamed_layouts(saved, contents):
     assert read_with_notes(saved(contents)).cell.processing.tolist() == TIMES
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        ("Step,Machine,Pin,Cap\n20,Cut,6,8\n10,Turn,1,2", "column Step: .* Sort the rows"),
+        ("part,A,B,B setup\nx,2,1,1\ny,3,,4", "line 3, column B setup: '4' is a setup with no"),
+        ("part,machine,time,setup\nx,A,2,1\nx,B,,4", "line 3, column setup: '4' is a setup with"),
+    ],
+)
+def test_contradictions_are_refused_with_their_place(saved, contents, message):
+    with pytest.raises(CellFileError, match=message):
+        read_cell(saved(contents))
+
+
+def test_a_blank_quantity_is_one_with_a_warning(saved):
+    with pytest.warns(ReadWarning, match=r"no quantity.*line 3"):
+        assert read_cell(saved(with_column("qty", 5, "", 2))).quantity.tolist() == [5, 1, 2]
 
 
 def test_the_line_is_the_order_that_fits_every_route(saved):

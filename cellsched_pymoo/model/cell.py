@@ -91,7 +91,11 @@ class Cell:
                 f"Part {part_names[part]!r} has no operation: all its processing times are 0."
             )
         _require(
-            "setup", setups, (work > 0) | (setups == 0), by_both, "but there is no processing there"
+            "setup",
+            setups,
+            (work > 0) | (setups == 0),
+            by_both,
+            "but there is no processing there: give both or neither",
         )
         pieces = _table("quantity", quantity, 1, by_part)
         is_count = (pieces >= 1) & (pieces <= 2**50) & (pieces % 1 == 0)

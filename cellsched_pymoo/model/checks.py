@@ -74,6 +74,8 @@ def numbers(what: str, values: Any) -> NDArray[np.float64]:
     if given.dtype.kind in "cmM":
         raise ValueError(f"{what} must hold plain numbers, not {given.dtype}.")
     try:
+        if given.dtype.kind == "U":  # So that an error quotes the text plainly.
+            given = given.astype(object)
         if given.dtype == np.float32:  # Through text, so that 0.1 stays 0.1.
             given = given.astype(str)
         floats: NDArray[np.float64] = np.array(given, dtype=float, order="C")

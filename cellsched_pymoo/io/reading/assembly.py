@@ -8,10 +8,11 @@ from ...model import checks
 from .changeovers import read_changeovers
 from .columns import part_data, require_named_columns, roles_of
 from .draft import Draft, match_names, unified
-from .grid import read_grid, with_parts_in_rows
+from .grid import read_grid
 from .numbers import Numbers
 from .operations import lists_operations, read_operations
 from .options import CellFileError, Context, option
+from .orientation import with_parts_in_rows
 from .part_names import find_name_column, part_names
 from .published import read_published
 from .sheet import Sheet, Table, is_value

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from ...model import checks
 from .dates import moments
 from .numbers import Numbers, Unreadable, parsed
@@ -64,6 +66,11 @@ def only_column(table: Table, roles: Roles, role: str) -> int | None:
             f"{option('columns', {second: 'ignore'})}.",
         )
     return found[0] if found else None
+
+
+def require_processing(table: Table, column: int, setup: np.ndarray, work: np.ndarray) -> None:
+    for row in np.flatnonzero((setup > 0) & (work == 0)):
+        raise table.error(int(row), column, "is a setup with no processing. Give both or neither.")
 
 
 def part_data(table: Table, roles: Roles, numbers: Numbers) -> dict[str, list[Any]]:

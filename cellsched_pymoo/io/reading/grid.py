@@ -1,46 +1,21 @@
-"""Tables of parts by machines, either way round."""
+"""Tables with a row a part and a column a machine."""
 
 import re
 from functools import cache
 
 import numpy as np
 
-from .columns import Roles, given_role, part_data, roles_of
+from .columns import Roles, given_role, part_data, require_processing, roles_of
 from .draft import Draft, check_size, match_names
 from .numbers import Numbers, Unreadable, heading_unit, parsed
 from .options import CellFileError, Context, option
 from .part_names import find_name_column, part_names
 from .sheet import Table, is_skip, is_value, is_word
 from .totals import ends_in_total, without_total_rows
-from .words import PART_DATA, TIMES, heading_name, looks_like, role_of, split_unit, tokens
+from .words import PART_DATA, TIMES, heading_name, role_of, split_unit, tokens
 
 _LEFT_OUT = ("part", "label", "index", "step", "total", "statistic", "ignore")
 _PREFIXES = {"p": "processing", "s": "setup", "t": "transport"}
-
-
-def with_parts_in_rows(table: Table, context: Context) -> Table:
-    labels, layout = table.column(0), context.options.layout
-    if layout is None:
-        is_machine_corner = role_of(table.headings[0]) == "machine"
-        is_turned = not looks_like("part", labels) and (
-            (is_machine_corner and not looks_like("machine", table.headings[1:]))
-            or looks_like("machine", labels)
-            or looks_like("part", table.headings[1:])
-            or any(role_of(label) in ("quantity", "release", "due") for label in labels[:300])
-        )
-        layout = "machines_in_rows" if is_turned else "parts_in_rows"
-        other = option("layout", "parts_in_rows" if is_turned else "machines_in_rows")
-        context.say(f"Each row is a {'machine' if is_turned else 'part'}. Otherwise give {other}.")
-    if layout != "machines_in_rows":
-        return table
-    check_size(table.source, 0, len(table.rows) - 20)
-    has_labels = context.options.ids
-    if has_labels is None:
-        has_labels = any(map(is_word, labels)) or role_of(table.headings[0]) is not None
-        has_labels |= any(table.headings) and not table.headings[0]
-    if has_labels and len(table.headings) == 1:
-        raise CellFileError(f"{table.source} holds no times: it has only one column.")
-    return table.turned(has_labels)
 
 
 def read_grid(table: Table, numbers: Numbers, is_main: bool = True) -> Draft:
@@ -70,6 +45,7 @@ def read_grid(table: Table, numbers: Numbers, is_main: bool = True) -> Draft:
                 "time, or remove it."
             )
 
+    _warn_of_blank_quantities(table, roles, context)
     parts = None if name_column is None else part_names(table, name_column)
     found = {name: values for name, values in zip(TIMES, times, strict=True) if values.any()}
     return Draft(
@@ -78,6 +54,14 @@ def read_grid(table: Table, numbers: Numbers, is_main: bool = True) -> Draft:
         _machine_names(table, machines, context),
         part_data(table, roles, numbers),
     )
+
+
+def _warn_of_blank_quantities(table: Table, roles: Roles, context: Context) -> None:
+    if "quantity" in roles:
+        entries = zip(table.row_places, table.column(roles.index("quantity")), strict=True)
+        blank = [place for place, entry in entries if is_skip(entry)]
+        if 0 < len(blank) < len(table.rows):
+            context.warn(f"{len(blank)} part(s) have no quantity, and count as 1 ({blank[0]}).")
 
 
 def _time_columns(
@@ -194,6 +178,8 @@ def _times(
         if times[kind, :, machine].any():
             raise table.column_error(column, f"this machine's {TIMES[kind]} is given twice.")
         times[kind, :, machine] = read(column)[:, 0]
+        if TIMES[kind] == "setup":
+            require_processing(table, column, times[kind, :, machine], times[0, :, machine])
     return times
 
 

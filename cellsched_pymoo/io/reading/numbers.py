@@ -63,7 +63,7 @@ class Numbers:
         if mark := self.context.options.decimal:
             readings = {mark: readings[mark]} if mark in readings else {}
         if not readings:
-            raise Unreadable("is not a number. Correct it, or write 0 or - where there is none.")
+            raise Unreadable("is not a number. Correct it, or write - where there is none.")
         mark = self._settle(text) if len(set(readings.values())) > 1 else next(iter(readings))
         if mark == ",":
             self.context.say("Commas are decimal marks.")

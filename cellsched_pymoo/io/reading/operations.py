@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .columns import Roles, only_column, part_data, roles_of
+from .columns import Roles, only_column, part_data, require_processing, roles_of
 from .draft import Draft, check_size, match_names, unified
 from .numbers import Numbers, heading_unit, parsed
 from .options import CellFileError, Context, option
@@ -56,6 +56,8 @@ def read_operations(table: Table, numbers: Numbers) -> Draft:
         if (column := only_column(table, roles, kind)) is not None:
             times[kind] = np.zeros((len(parts), len(machines)))
             times[kind][at] = durations(table, column, numbers)
+    if "setup" in times:
+        require_processing(table, roles.index("setup"), times["setup"][at], times["processing"][at])
     data = {
         role: [_agreed(table, roles.index(role), rows, values) for rows in routes.values()]
         for role, values in part_data(table, roles, numbers).items()

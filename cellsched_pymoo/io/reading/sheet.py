@@ -96,6 +96,13 @@ class Table:
         places = [self.row_places[row] for row in rows]
         return replace(self, rows=[self.rows[row] for row in rows], row_places=places)
 
+    def keeping_columns(self, columns: Sequence[int]) -> "Table":
+        headings, places, *rows = (
+            [entries[column] for column in columns]
+            for entries in (self.headings, self.column_places, *self.rows)
+        )
+        return replace(self, headings=headings, rows=rows, column_places=places)
+
     def turned(self, has_labels: bool) -> "Table":
         """Rows as columns; the labels in the first column become the headings."""
         columns = [list(column) for column in zip(self.headings, *self.rows, strict=True)]
