@@ -93,6 +93,15 @@ def test_default_nsga2_is_told_what_to_pass():
         minimize(CellSchedulingProblem(case_study()), NSGA2(), ("n_gen", 2))
 
 
+@pytest.mark.parametrize(
+    ("n_families", "dispatch"), [(5, "sequence"), (None, "priority"), (5, "priority")]
+)
+def test_wip_is_flat_where_only_poor_sequences_have_slow_parts(n_families, dispatch):
+    cell = random_cell(100, 20, n_families=n_families, seed=1)
+    assert CellSchedulingProblem(cell, dispatch=dispatch).wip_is_flat
+    assert not CellSchedulingProblem(case_study(), dispatch=dispatch).wip_is_flat
+
+
 def test_flat_wip_warns_once_and_names_the_remedy():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

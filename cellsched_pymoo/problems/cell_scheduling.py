@@ -17,7 +17,7 @@ from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, repos
 
 FLAT_WIP = (
     "wip is flat on this cell: nearly every part is through within one cycle, so wip equals the "
-    "number of parts for nearly every sequence."
+    "number of parts for nearly every good sequence."
 )
 _EVALUATION = (
     "evaluate",
@@ -166,9 +166,15 @@ class CellSchedulingProblem(Problem):
 
     @property
     def wip_is_flat(self) -> bool:
-        """Whether `wip` equals the number of parts for nearly every sequence."""
-        wip = self.engine.score(self.sample())[:, WIP]
-        return self.n_free > 1 and bool((wip == self.cell.n_parts).mean() >= 0.8)
+        """Whether `wip` is at its floor, the number of parts, for nearly every good sequence."""
+        cell, sample = self.cell, self.sample()
+        if cell.changeover is not None and cell.family is not None:
+            # Chance orders change over all the time, which no search would.
+            grouped = np.argsort(cell.family[sample], kind="stable")
+            sample = self.frozen_first(np.take_along_axis(sample, grouped, axis=1))
+        slow_parts = self.engine.score(sample)[:, WIP] - cell.n_parts
+        # A search easily rids a long order book of its few slow parts.
+        return self.n_free > 1 and bool((slow_parts <= cell.n_parts // 25).mean() >= 0.8)
 
     @property
     def is_compiled(self) -> bool:
