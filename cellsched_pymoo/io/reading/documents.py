@@ -51,7 +51,10 @@ def cell_arguments(document: Any, source: str, context: Context) -> dict[str, An
             raise CellFileError(f"{source}: unknown key {key!r}.{checks.suggestion(key, FIELDS)}")
         elif key.casefold() not in _REMARKS:
             context.warn(f"The key {key!r} is left out.")
-    arguments = filled_arguments(arguments)
+    try:
+        arguments = filled_arguments(arguments)
+    except ValueError as error:
+        raise CellFileError(f"{source}: {error}") from None
     if context.options.layout == "machines_in_rows":
         for name in TIMES:
             if arguments.get(name) is not None:
@@ -81,7 +84,7 @@ def _filled(values: Any, blank: float, what: str) -> Any:
     if isinstance(values, list):
         return [_filled(value, blank, what) for value in values]
     if isinstance(values, bool):
-        raise CellFileError(f"{what} holds {json.dumps(values)}, which is not a time.")
+        raise ValueError(f"{what} holds {json.dumps(values)}, which is not a time.")
     return blank if values is None else values
 
 
