@@ -11,6 +11,7 @@ import numpy as np
 
 from ...model import Schedule
 from ...model.objectives import LABELS
+from ...plotting.style import FILLS
 from ..results import Result
 
 _MAX_OPERATIONS = 2_000_000  # over all points
@@ -37,6 +38,7 @@ def report_bytes(result: Result) -> bytes:
         "bottleneck": cell.bottleneck,
         "objectives": result.problem.objectives,
         "labels": LABELS,
+        "colours": FILLS,
         "points": [{"number": index + 1, **points[index]} for index in sorted(points)],
         "chosen": sorted(points).index(result.chosen),
         "today": _point(today, per_unit),

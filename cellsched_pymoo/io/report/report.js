@@ -1,7 +1,6 @@
 "use strict";
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-const COLOURS = ["#56b4e9", "#e69f00", "#2db88f", "#f0e442", "#cc79a7", "#4f93d1", "#e8813a"];
 const SETUP = "#b4b9bf", CHANGEOVER = "#111", ROW = 28;
 const TODAY = -1;
 let selected = data.chosen, detail = null, spots = [];
@@ -141,7 +140,7 @@ function drawGantt() {
     add(group, "title", {}, `${name} on ${data.machines[machine]}: ${time(start)} to ${time(finish)}`);
     bar(start - changeover, start, CHANGEOVER, 6);
     bar(start, begun, SETUP, 13);
-    const work = bar(begun, finish, COLOURS[(data.family?.[part] ?? Math.floor(place / alike)) % COLOURS.length], 22);
+    const work = bar(begun, finish, data.colours[(data.family?.[part] ?? Math.floor(place / alike)) % data.colours.length], 22);
     if ((finish - begun) * scale > 6) work.setAttribute("stroke", "white");
     if ((finish - begun) * scale > 6.5 * name.length + 2) {
       add(group, "text", { class: "name", x: 4 + ((begun + finish) / 2) * scale, y: ROW * machine + 18 }, name);
@@ -182,8 +181,8 @@ function setUp() {
     $(id).selectedIndex = place;
     $(id).onchange = drawFront;
   });
-  const keys = data.families?.length <= COLOURS.length
-    ? data.families.map((name, index) => [name, COLOURS[index]]) : [["processing", COLOURS[0]]];
+  const keys = data.families?.length <= data.colours.length
+    ? data.families.map((name, index) => [name, data.colours[index]]) : [["processing", data.colours[0]]];
   keys.push(["setup", SETUP], ...(data.family ? [["changeover", CHANGEOVER]] : []));
   for (const [name, colour] of keys) {
     add($("legend"), "i").style.background = colour;
