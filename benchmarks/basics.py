@@ -68,11 +68,11 @@ def exactness(_: Path) -> str:
 
 
 def proofs(_: Path) -> str:
+    cells = {"case study": case_study(), "12 x 11": random_cell(12, 11, seed=1)}
     problems = {
-        f"case study, `{rule}`": CellSchedulingProblem(case_study(), dispatch=rule)
-        for rule in ("sequence", "priority", "fifo")
+        f"{name}, `{rule}`": CellSchedulingProblem(cell, dispatch=rule)
+        for (name, cell), rule in product(cells.items(), ("sequence", "priority", "fifo"))
     }
-    problems["12 x 11, `sequence`"] = CellSchedulingProblem(random_cell(12, 11, seed=1))
     times = {
         name: exact_front(problem, n_threads=THREADS).exec_time
         for name, problem in problems.items()
