@@ -113,6 +113,17 @@ def test_pickle_and_ask_and_tell_give_the_result_of_minimize(form, problem):
     np.testing.assert_equal(algorithm.result().X, whole.X)
 
 
+@pytest.mark.parametrize("dispatch", ["priority", "fifo"])
+def test_a_drifting_swarm_resumes_from_a_pickle(dispatch):
+    problem = CellSchedulingProblem(random_cell(60, 5, seed=1), SMOOTH, dispatch=dispatch)
+    algorithm = NEPSO().setup(problem, termination=("n_gen", 5), seed=2)
+    while algorithm.has_next():
+        algorithm = pickle.loads(pickle.dumps(algorithm))
+        algorithm.next()
+    whole = minimize(problem, NEPSO(), ("n_gen", 5), seed=2)
+    np.testing.assert_equal(algorithm.result().X, whole.X)
+
+
 @forms
 def test_verbose_callback_and_history(form, problem, capsys):
     seen = []

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..kernels.anneal import TEMPERATURE, Aim, Cooling, Walk, gain_for
-from ..kernels.drift import Course, centre_at
+from ..kernels.drift import Course, centre_at, moves_per_step
 from ..kernels.engine import Room
 from ..kernels.line import FLOW_TIME, MAKESPAN, N_METRICS, SEQUENCE, Array
 from ..kernels.vector import LANES
@@ -32,6 +32,7 @@ FOLLOW = 0.5
 POP_SIZES = (4, 16)  # for one objective, and for several
 # After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
 ENOUGH = 10.0
+FEWEST_DRIFT_STEPS = 4
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
 
@@ -57,12 +58,12 @@ class AnnealingScheme(Scheme):
         spread = problem.score(engine.score(sample)).std(axis=0)
         self.random_spread = np.where(spread > 0, spread, 1.0)
         overall = Aim.linear(self.mix.sum(axis=0))
-        per_move = engine.seconds_per_move(overall)
-        self.enough = ENOUGH * problem.n_free**2.5 * per_move  # for each particle
+        self.per_move = engine.seconds_per_move(overall)
+        self.enough = ENOUGH * problem.n_free**2.5 * self.per_move  # for each particle
         self.budget = Budget(
             default_work=_default_work(problem.n_free),
             work_per_second=0.7 * min(run.threads, self.count),
-            work_per_evaluation=per_move / min(LANES, problem.n_free + 1),
+            work_per_evaluation=self.per_move / min(LANES, problem.n_free + 1),
         )
 
         # Compile now, before the clock starts.
@@ -130,6 +131,11 @@ class AnnealingScheme(Scheme):
         # An even number shares out well between threads.
         return 2 * max(2, len(self.mix), round(min(math.sqrt(effort), POP_SIZES[1])))
 
+    def _can_afford_drift(self) -> bool:
+        """On a very large cell, a single step could overrun a short time limit."""
+        step = self.per_move * moves_per_step(self.problem.n_var, 0)
+        return self.cycle_work >= FEWEST_DRIFT_STEPS * step * self.count
+
     def _set_out(self, clock: Reading) -> None:
         """Begin a phase: give each particle a heading and a sequence to start from."""
         self.phases = [phase for phase in self.phases if clock.now < phase.end]
@@ -137,6 +143,8 @@ class AnnealingScheme(Scheme):
             self.phases = plan_cycle(clock, self.enough * self.count, self.n_cycles, self.recipe)
             self.cycle_work = (self.phases[-1].end - clock.now) * clock.work
             self.n_cycles += 1
+            if self.phases[0].activity is Activity.DRIFT and not self._can_afford_drift():
+                del self.phases[0]
         self.began = clock.now
         front, scale = self.run.front.members, self._scale()
         self.headings: list[Heading] = []
@@ -215,8 +223,8 @@ class AnnealingScheme(Scheme):
             walk, aim, room = self.walks[particle], self.aims[particle], self.rooms[particle]
             moves_per_second = 1 / (self.count * engine.seconds_per_move(aim))
             if self.phases[0].activity is Activity.DRIFT:
-                n_steps = math.ceil(min(work * moves_per_second, allowance / LANES))
-                course = Course.between(*stages, n_steps)
+                n_steps = work * moves_per_second / moves_per_step(self.problem.n_var, stages[0])
+                course = Course.between(*stages, math.ceil(min(n_steps, allowance / LANES)))
                 return engine.drift(
                     walk, self.centres[particle], aim, course, self.mix, known, room
                 )

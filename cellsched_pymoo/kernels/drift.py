@@ -22,7 +22,6 @@ from .vector import LANES, aligned_zeros
 _PAIRS = LANES // 2
 # A centre's positions lie within -1 to 1, and a lane's within a spread of those.
 _WIDEST, _NARROWEST = 0.35, 0.005
-_START = 0.03  # far below the first spread: the starting sequence is only a hint
 _PACE = 0.15
 # A rank is a rounded position, then the part's number to break ties. So no lane needs sorting.
 _PART_BITS = 13
@@ -39,10 +38,7 @@ class Course(NamedTuple):
     @classmethod
     def between(cls, first_stage: float, last_stage: float, n_steps: int) -> "Course":
         """A stretch of a whole drift, whose stages run from 0 to 1."""
-        first, last = (
-            _WIDEST * (_NARROWEST / _WIDEST) ** stage for stage in (first_stage, last_stage)
-        )
-        return cls(n_steps, first, last)
+        return cls(n_steps, _spread_at(first_stage), _spread_at(last_stage))
 
 
 class Scatter(NamedTuple):
@@ -59,10 +55,23 @@ class Scatter(NamedTuple):
 
 
 def centre_at(sequence: Array) -> Array:
-    """Positions that decode to the sequence."""
-    centre = aligned_zeros(sequence.shape, float)
-    centre[sequence] = np.linspace(-_START, _START, len(sequence))
+    """Positions that decode to the sequence.
+
+    On few parts they lie so close together that the sequence is only a hint. On many, there is no
+    time to begin afresh.
+    """
+    centre, width = aligned_zeros(sequence.shape, float), min(len(sequence) / 1000, 1) ** 2
+    centre[sequence] = np.linspace(-width, width, len(sequence))
     return centre
+
+
+def moves_per_step(n_parts: int, stage: float) -> float:
+    """A step's cost in moves of annealing: the wider the lanes scatter, the longer the queues."""
+    return 1 + min(n_parts / 200, 6) * _spread_at(stage) / _WIDEST
+
+
+def _spread_at(stage: float) -> float:
+    return float(_WIDEST * (_NARROWEST / _WIDEST) ** stage)
 
 
 @helper
