@@ -25,9 +25,11 @@ THREADS = 2
 
 def machine(_: Path) -> str:
     info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    text = info.read_text() if info.exists() else ""
+    model = re.search(r"model name\s*: (.*)", text)
     packages = ", ".join(f"{name} {version(name)}" for name in ("pymoo", "numba", "numpy"))
     processor = model[1] if model else platform.processor()
+    processor += " with AVX-512" if "avx512f" in text else " with AVX2" if "avx2" in text else ""
     system = f"{platform.system()}; Python {platform.python_version()}"
     return f"{processor}, {available_cores()} cores; {system}; {packages}."
 
