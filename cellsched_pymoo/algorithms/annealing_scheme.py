@@ -33,6 +33,7 @@ POP_SIZES = (4, 16)  # for one objective, and for several
 # After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
 ENOUGH = 10.0
 FEWEST_DRIFT_STEPS = 4
+SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
 
@@ -108,8 +109,9 @@ class AnnealingScheme(Scheme):
         clock, phase = self.budget.read(self.run), self.phases[0]
         left = max((phase.end - clock.now) * clock.work, 1e-4)
         if phase.activity in (Activity.DRIFT, Activity.EXPLORE, Activity.REFINE):
-            ending = left < 1.4 * GENERATION
-            sequences = self._walk(clock, left if ending else GENERATION, left)
+            work = self._generation_work()
+            ending = left < 1.4 * work
+            sequences = self._walk(clock, left if ending else work, left)
         else:
             ending, sequences = True, self._build(min(left, beams.MAX_SECONDS))
             self.budget.work_done += left
@@ -123,6 +125,11 @@ class AnnealingScheme(Scheme):
 
     def progress(self) -> float:
         return self.budget.work_done / self.budget.default_work + 1e-9
+
+    def _generation_work(self) -> float:
+        """Only a run with a time limit may suit its generations to the machine."""
+        is_timed = limits_of(self.run).seconds < math.inf
+        return max(GENERATION, is_timed * SHORTEST_GENERATION * self.budget.work_per_second)
 
     def _affordable_count(self) -> int:
         """On a budget that is small for the cell, a few particles get further than many."""
