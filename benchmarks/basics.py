@@ -89,7 +89,7 @@ def throughput(_: Path) -> str:
     assert (ours.evaluate(X) == theirs.evaluate(X)).all()
     pairs = {
         "`problem.evaluate` with validation, against pymoo's `FlowshopScheduling`": side_by_side(
-            lambda: ours.evaluate(X), lambda: theirs.evaluate(X), 3
+            lambda: ours.evaluate(X), lambda: theirs.evaluate(X), 9
         )
     }
     insertions = np.vstack([all_insertions(x, 0) for x in X[:10]]).astype(np.int32)
@@ -102,6 +102,13 @@ def throughput(_: Path) -> str:
         timed = side_by_side(scan, partial(problem.engine.score, insertions), 200)
         pairs[f"full lane scan, against our scalar kernel: `{objective}`, {name}"] = timed
         pairs[f"local search in lanes, against it: `{objective}`, {name}"] = _local_search(
+            problem, insertions
+        )
+    for dispatch in ("priority", "fifo"):
+        problem = CellSchedulingProblem(
+            cells["30% skipped"], ("mean_wip", "underutilization"), dispatch=dispatch
+        )
+        pairs[f"local search in lanes, against it: `{dispatch}`, 30% skipped"] = _local_search(
             problem, insertions
         )
     rows = [

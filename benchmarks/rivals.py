@@ -27,6 +27,8 @@ def _course(data: Path, name: str) -> Any:
 
 def _shares(data: Path, entrants: dict[str, Callable[[Any, int], Any]]) -> str:
     courses = [_course(data, name) for name in CELLS]
+    for course in courses:
+        course.problem.evaluate(course.problem.sample())  # Compiles for NSGA-II, off its clock.
     rows = [
         [
             name,
@@ -113,6 +115,7 @@ def _swarm_with_overtaking() -> str:
 
 
 def _duel(problem: CellSchedulingProblem, seed: int) -> tuple[float, float]:
+    problem.evaluate(problem.sample())  # Compiles for NSGA-II, off its clock.
     ours, theirs = (
         nepso(problem, 3, seed).F,
         minimize(problem, stock_nsga2(), ("time", 30), seed=seed).F,

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from cellsched_pymoo import Cell, CellSchedulingProblem
 from cellsched_pymoo.kernels.anneal import BEST_COST, Aim, Cooling
+from cellsched_pymoo.kernels.batch import score_batch
 from cellsched_pymoo.kernels.beam import Beam, Prices
 from cellsched_pymoo.kernels.crowd import Crowd, score_crowd
 from cellsched_pymoo.kernels.drift import Course, centre_at
@@ -45,6 +46,15 @@ def test_scalar_kernel(cell, dispatch, seed):
     X = np.array([shuffled(cell, seed + row) for row in range(3)])
     scored = CellSchedulingProblem(cell, dispatch=dispatch).engine.score(X)
     np.testing.assert_allclose(scored, reference(cell, X, dispatch), rtol=1e-12, atol=1e-12)
+
+
+@given(cells(), seeds, st.integers(1, 2 * LANES + 1))
+def test_batch_kernel(cell, seed, n_rows):
+    X = np.array([shuffled(cell, seed + row) for row in range(n_rows)])
+    engine = CellSchedulingProblem(cell).engine
+    scored = score_batch(engine.line, engine.grid, X)
+    np.testing.assert_allclose(scored, reference(cell, X), rtol=1e-12, atol=1e-12)
+    np.testing.assert_equal(scored, engine.score(X))
 
 
 @given(cells(40), seeds)

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from ..algorithms import NEPSO, Trace
 from ..algorithms.archive import nondominated
 from ..algorithms.trace import Snapshot
+from ..kernels.engine import SMALLEST_BATCH
 from ..kernels.line import Array
 from ..problems import CellSchedulingProblem
 
@@ -48,7 +49,7 @@ def perform(
     problem, algorithm = copy.deepcopy((problem, algorithm))
     if isinstance(algorithm, NEPSO):
         algorithm.n_threads = min(algorithm.n_threads or n_threads, n_threads)
-    NEPSO().setup(problem)  # Compiles every kernel that this problem needs, off the clock.
+    _compile(problem)
     trace, own_callback = Trace(), algorithm.callback
 
     def observe(running: Any) -> None:
@@ -70,3 +71,9 @@ def perform(
         raise ValueError("It returned a sequence whose objectives are not finite.")
     front = nondominated(F)
     return Run(*key, X[front], F[front], seconds, int(algorithm.evaluator.n_eval), trace.snapshots)
+
+
+def _compile(problem: CellSchedulingProblem) -> None:
+    """Every kernel that this problem needs, off the clock."""
+    NEPSO().setup(problem)
+    problem.engine.score_population(np.tile(np.arange(problem.n_var), (SMALLEST_BATCH, 1)))

@@ -8,6 +8,7 @@ import numpy as np
 from . import scalar
 from .anneal import BEST_COST, Aim, Cooling, Walk, anneal_in_lanes
 from .anneal_overtaking import anneal_with_overtaking
+from .batch import score_batch
 from .crowd import Crowd
 from .drift import Course, Scatter, drift
 from .finds import Finds
@@ -17,6 +18,7 @@ from .makespan import Paths, anneal_makespan
 from .vector import LANES, aligned_zeros
 
 _MAKESPAN_REACH = 25
+SMALLEST_BATCH = 4 * LANES
 
 
 class Room:
@@ -59,6 +61,12 @@ class Engine:
     def score(self, sequences: Array) -> Array:
         """All metrics, one row a sequence."""
         return scalar.score(self.line, self.grid, self.rule, sequences)
+
+    def score_population(self, sequences: Array) -> Array:
+        """As `score`, and faster on many rows. A swarm is too small to wait for its compiling."""
+        if self.rule != SEQUENCE or len(sequences) < SMALLEST_BATCH:
+            return self.score(sequences)
+        return score_batch(self.line, self.grid, sequences)
 
     def seconds_per_move(self, aim: Aim) -> float:
         """A nominal cost, fixed by the cell alone, so that work can be shared out repeatably."""

@@ -232,7 +232,7 @@ class CellSchedulingProblem(Problem):
         return out
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = self.score(self.engine.score(self.sequences(x)))
+        out["F"] = self.score(self.engine.score_population(self.sequences(x)))
 
     @property
     def _slopes(self) -> Array:
