@@ -3,7 +3,7 @@
     python benchmarks/run.py DATA [SECTION ...]
 
 DATA is the folder of reference cells, public instances and the yardstick annealer (see
-docs/benchmarks.md). All sections take about 45 minutes; run them on an otherwise idle machine.
+docs/benchmarks.md). All sections take about 50 minutes; run them on an otherwise idle machine.
 """
 
 import argparse
