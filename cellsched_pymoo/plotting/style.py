@@ -1,6 +1,7 @@
 """What the charts share: colours, frames, and labels that stay plain text."""
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -48,7 +49,8 @@ def short(name: str, most: int = 28) -> str:
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], above: bool = False) -> None:
     handles, names = zip(*entries, strict=True)
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
-    place |= {"ncols": min(len(names), 9 if ax.bbox.width > 900 else 3), "frameon": False}
+    n_rows = math.ceil(len(names) / (9 if ax.bbox.width > 900 else 3))
+    place |= {"ncols": math.ceil(len(names) / n_rows), "frameon": False}
     box = ax.legend(handles, ["."] * len(names), fontsize=9, **(place if above else {}))
     for text, name in zip(box.get_texts(), names, strict=True):
         text.set(text=short(name, 45), **PLAIN)
