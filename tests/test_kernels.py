@@ -17,7 +17,7 @@ from cellsched_pymoo.kernels.batch import score_batch
 from cellsched_pymoo.kernels.beam import Beam, Prices
 from cellsched_pymoo.kernels.crowd import Crowd, score_crowd
 from cellsched_pymoo.kernels.drift import Course, centre_at
-from cellsched_pymoo.kernels.lanes import InsertionScan, Lanes
+from cellsched_pymoo.kernels.lanes import ALL_METRICS, InsertionScan, Lanes
 from cellsched_pymoo.kernels.two_ended_beam import Guide, TwoEndedBeam
 from cellsched_pymoo.kernels.vector import LANES
 from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
@@ -68,7 +68,7 @@ def test_lane_scan(cell, seed):
 
 @numba.njit
 def score_all_metrics(line, grid, rule, crowd, lanes):
-    score_crowd(line, grid, rule, crowd, lanes, np.int64(2 ** len(OBJECTIVES) - 1))
+    score_crowd(line, grid, rule, crowd, lanes, np.int64(ALL_METRICS))
 
 
 @given(cells(40), overtaking_rules, seeds)

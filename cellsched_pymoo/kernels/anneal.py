@@ -16,7 +16,7 @@ from .vector import LANES, broadcast, lanes_below, load, maximum, store
 # A candidate this many temperatures above the current cost is neither drawn nor offered.
 _REACH = 8.0
 # Staying put costs this many temperatures extra, so that the walk drifts along plateaus.
-RESTLESSNESS = 1.5
+_RESTLESSNESS = 1.5
 # The mix of moves, as chances.
 _INTERCHANGES = 0.5
 _FAR = 0.6  # anywhere later in the sequence, not just within LANES places
@@ -101,9 +101,31 @@ def within_reach(costs: Array, current: float, temperature: float) -> int:
 
 
 @helper
-def with_noise(cost: float, temperature: float, chance: Array) -> float:
+def _with_noise(cost: float, temperature: float, chance: Array) -> float:
     """The least of several costs, each with this Gumbel noise, is a draw by Boltzmann weight."""
     return float(cost + temperature * np.log(-np.log(1 - uniform(chance))))
+
+
+@inlined
+def draw_lane(costs: Array, near: int, current: float, temperature: float, chance: Array) -> int:
+    """One of the `near` lanes, or -1 for staying put."""
+    chosen, lowest = -1, _with_noise(current + _RESTLESSNESS * temperature, temperature, chance)
+    while near:
+        lane = trailing_zeros(near)
+        near &= near - 1
+        noisy = _with_noise(costs[0, lane], temperature, chance)
+        if noisy < lowest:
+            chosen, lowest = lane, noisy
+    return chosen
+
+
+@inlined
+def record_move(walk: Walk, before: float, after: float) -> bool:
+    """Keep the walk's sequence if it is the best yet; say whether the move went uphill."""
+    if after < walk.dials[BEST_COST]:
+        walk.dials[BEST_COST] = after
+        copy(walk.sequence, walk.best)
+    return after > before + 1e-12 * abs(before)
 
 
 @helper
@@ -182,9 +204,7 @@ def anneal_in_lanes(
         if target <= source < target + LANES:
             near &= ~(1 << (source - target))
 
-        chosen, lowest = -1, np.inf
-        if near:
-            lowest = with_noise(cost + RESTLESSNESS * temperature, temperature, chance)
+        chosen = draw_lane(costs, near, cost, temperature, chance) if near else -1
         while near:
             lane = trailing_zeros(near)
             near &= near - 1
@@ -192,18 +212,12 @@ def anneal_in_lanes(
             if slot >= 0:
                 copy(sequence, finds.sequences[slot])
                 apply_move(finds.sequences[slot], source, length, target + lane)
-            noisy = with_noise(costs[0, lane], temperature, chance)
-            if noisy < lowest:
-                chosen, lowest = lane, noisy
 
         went_uphill = False
         if chosen >= 0:
             apply_move(sequence, source, length, target + chosen)
-            went_uphill = costs[0, chosen] > cost + 1e-12 * abs(cost)
+            went_uphill = record_move(walk, cost, costs[0, chosen])
             cost = costs[0, chosen]
-            if cost < walk.dials[BEST_COST]:
-                walk.dials[BEST_COST] = cost
-                copy(sequence, walk.best)
         temperature = steer(temperature, went_uphill, share, cooling.gain)
         share *= decay
         cursor += 1

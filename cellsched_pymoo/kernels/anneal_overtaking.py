@@ -1,18 +1,16 @@
 """Annealing under `priority` and `fifo`: each lane tries a move of its own."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .anneal import (
-    BEST_COST,
-    RESTLESSNESS,
     TEMPERATURE,
     Aim,
     Cooling,
     Walk,
+    draw_lane,
     price_lanes,
+    record_move,
     steer,
-    with_noise,
     within_reach,
 )
 from .chance import between, uniform
@@ -77,22 +75,13 @@ def anneal_with_overtaking(
 
         price_lanes(aim, lanes, wanted, costs)
         near = within_reach(costs, cost, temperature)
-        chosen, lowest = -1, with_noise(cost + RESTLESSNESS * temperature, temperature, chance)
-        while near:
-            lane = trailing_zeros(near)
-            near &= near - 1
-            noisy = with_noise(costs[0, lane], temperature, chance)
-            if noisy < lowest:
-                chosen, lowest = lane, noisy
+        chosen = draw_lane(costs, near, cost, temperature, chance)
 
         went_uphill = False
         if chosen >= 0:
             copy(trials[chosen], sequence)
-            went_uphill = costs[0, chosen] > cost + 1e-12 * abs(cost)
+            went_uphill = record_move(walk, cost, costs[0, chosen])
             cost = costs[0, chosen]
-            if cost < walk.dials[BEST_COST]:
-                walk.dials[BEST_COST] = cost
-                copy(sequence, walk.best)
         temperature = steer(temperature, went_uphill, share, cooling.gain)
         share *= decay
     walk.dials[TEMPERATURE] = temperature

@@ -16,7 +16,7 @@ from .crowd import Crowd, score_crowd
 from .finds import Finds, offer
 from .jit import helper, kernel
 from .lanes import Lanes
-from .line import Array, Grid, Line
+from .line import PART_BITS, Array, Grid, Line
 from .vector import LANES, aligned_zeros
 
 _PAIRS = LANES // 2
@@ -24,7 +24,6 @@ _PAIRS = LANES // 2
 _WIDEST, _NARROWEST = 0.35, 0.005
 _PACE = 0.15
 # A rank is a rounded position, then the part's number to break ties. So no lane needs sorting.
-_PART_BITS = 13
 _LEVELS = 2**14  # to one unit of position, so that a rank fits in 30 bits
 
 
@@ -80,8 +79,8 @@ def _scatter(centre: Array, spread: float, chance: Array, offsets: Array, rank: 
         for pair in range(_PAIRS):
             offset = offsets[part, pair] = spread * (2 * uniform(chance) - 1)
             above, below = centre[part] + offset, centre[part] - offset
-            rank[part, pair] = int((above + 3) * _LEVELS) << _PART_BITS | part
-            rank[part, pair + _PAIRS] = int((below + 3) * _LEVELS) << _PART_BITS | part
+            rank[part, pair] = int((above + 3) * _LEVELS) << PART_BITS | part
+            rank[part, pair + _PAIRS] = int((below + 3) * _LEVELS) << PART_BITS | part
 
 
 @helper

@@ -11,6 +11,7 @@ Array: TypeAlias = NDArray[Any]
 WIP, MEAN_WIP, UNDERUTILIZATION, COMBINED, MAKESPAN, FLOW_TIME, TARDINESS = range(7)
 N_METRICS = 7
 SEQUENCE, PRIORITY, FIFO = range(3)
+PART_BITS = 13  # enough for the number or the rank of any part
 
 
 class Line(NamedTuple):

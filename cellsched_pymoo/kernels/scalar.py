@@ -13,6 +13,7 @@ from .line import (
     MAKESPAN,
     MEAN_WIP,
     N_METRICS,
+    PART_BITS,
     SEQUENCE,
     TARDINESS,
     UNDERUTILIZATION,
@@ -22,9 +23,8 @@ from .line import (
     Line,
 )
 
-# A queue entry is arrival << _RANK_BITS | rank, so that plain order is first in, first out.
-_RANK_BITS = 13
-_RANK = (1 << _RANK_BITS) - 1
+# A queue entry is arrival << PART_BITS | rank, so that plain order is first in, first out.
+_RANK = (1 << PART_BITS) - 1
 
 
 class Scratch(NamedTuple):
@@ -108,14 +108,14 @@ def time_with_overtaking(
     n_parts = len(sequence)
     for rank in range(n_parts):
         scratch.entered[rank] = -1
-        _enqueue(queue, rank, int64(line.release[sequence[rank]]) << _RANK_BITS | rank)
+        _enqueue(queue, rank, int64(line.release[sequence[rank]]) << PART_BITS | rank)
 
     for machine in range(len(line.load)):
         busy, transport = grid.busy[machine], grid.transport[machine]
         n_visitors = n_passers = 0
         for place in range(n_parts):
             part = np.uint64(sequence[np.uint64(queue[place] & _RANK)])
-            entry = queue[place] + (transport[part] << _RANK_BITS)
+            entry = queue[place] + (transport[part] << PART_BITS)
             if busy[part]:
                 _enqueue(visitors, n_visitors, entry)
                 n_visitors += 1
@@ -127,12 +127,12 @@ def time_with_overtaking(
         family = line.no_family
         for served in range(n_visitors):
             if rule == FIFO:
-                rank, arrival = visitors[served] & _RANK, visitors[served] >> _RANK_BITS
+                rank, arrival = visitors[served] & _RANK, visitors[served] >> PART_BITS
             else:
-                now = free if admitted > served else max(free, visitors[admitted] >> _RANK_BITS)
-                while admitted < n_visitors and visitors[admitted] >> _RANK_BITS <= now:
+                now = free if admitted > served else max(free, visitors[admitted] >> PART_BITS)
+                while admitted < n_visitors and visitors[admitted] >> PART_BITS <= now:
                     rank = visitors[admitted] & _RANK
-                    scratch.arrival[rank] = visitors[admitted] >> _RANK_BITS
+                    scratch.arrival[rank] = visitors[admitted] >> PART_BITS
                     arrived[rank >> 6] |= 1 << (rank & 63)
                     word = min(word, rank >> 6)
                     admitted += 1
@@ -151,7 +151,7 @@ def time_with_overtaking(
                 scratch.first_start[machine] = start
             if scratch.entered[rank] < 0:
                 scratch.entered[rank] = start
-            entry = free << _RANK_BITS | rank
+            entry = free << PART_BITS | rank
             while passed < n_passers and passers[passed] < entry:
                 queue[served + passed] = passers[passed]
                 passed += 1
@@ -161,7 +161,7 @@ def time_with_overtaking(
         scratch.free[machine] = free
 
     for place in range(n_parts):
-        scratch.completion[queue[place] & _RANK] = queue[place] >> _RANK_BITS
+        scratch.completion[queue[place] & _RANK] = queue[place] >> PART_BITS
 
 
 @helper
