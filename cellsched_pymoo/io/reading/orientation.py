@@ -37,9 +37,11 @@ def with_parts_in_rows(table: Table, context: Context) -> Table:
 def _machine_column(table: Table) -> int:
     """The first column of words, if it is headed as naming machines; else the very first."""
     roles = [*map(role_of, table.headings)]
-    for column in range(len(roles) if "machine" in roles else 0):
+    if "machine" not in roles:
+        return 0
+    for column, role in enumerate(roles):
         if any(map(is_word, table.column(column))):
-            return column if roles[column] == "machine" else 0
+            return column if role == "machine" else 0
     return 0
 
 
