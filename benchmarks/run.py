@@ -17,8 +17,8 @@ import limits
 import paper
 import records
 import rivals
-from changeover_cost import changeover_cost
 from common import machine
+from release import against_release
 
 from cellsched_pymoo.problems import FlatWipWarning
 
@@ -29,7 +29,7 @@ SECTIONS = {
         *(basics.exactness, basics.proofs, rivals.annealer, rivals.nsga2, rivals.ablation),
         *(rivals.other_rules, rivals.families, records.taillard_records, records.published_fronts),
         *(records.missing_operations, records.changeovers, limits.time_limits, limits.scaling),
-        *(changeover_cost, paper.study),
+        *(against_release, paper.study),
     )
 }
 DOCS = Path(__file__).parents[1] / "docs"

@@ -2,6 +2,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cellsched_pymoo.cli import main
+
 matplotlib.use("Agg")
 settings.register_profile(
     "seeded",
@@ -24,3 +26,17 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def cellsched(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, exits=0):
+        with pytest.raises(SystemExit) as ending:
+            main([*map(str, arguments)])
+        printed = capsys.readouterr()
+        assert ending.value.code == exits, printed.err
+        return printed
+
+    return run

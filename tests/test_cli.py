@@ -7,26 +7,11 @@ import numpy as np
 import pytest
 
 from cellsched_pymoo import NEPSO, load_result, write_cell
-from cellsched_pymoo.cli import main
 from cellsched_pymoo.problems import random_cell
 
 from support import FRONTS, ROOT
 
 DUE = "part,Cut,Turn,due\nPin,6,1,20\nCap,8,7,9\nRod,2,9,30\n"
-
-
-@pytest.fixture
-def cellsched(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, exits=0):
-        with pytest.raises(SystemExit) as ending:
-            main([*map(str, arguments)])
-        printed = capsys.readouterr()
-        assert ending.value.code == exits, printed.err
-        return printed
-
-    return run
 
 
 def test_solve_with_no_file_prints_the_front_beside_the_listed_order(cellsched):

@@ -1,0 +1,47 @@
+"""The public surface of the package as plain data, to hold one release against the next."""
+
+import inspect
+from importlib import import_module
+
+PACKAGES = ("", ".problems", ".operators", ".algorithms", ".plotting", ".io", ".analysis")
+# Reachable, but documented as internal.
+INTERNAL = {"engine", "mix"}
+
+
+def public_names():
+    for suffix in PACKAGES:
+        package = import_module(f"cellsched_pymoo{suffix}")
+        for name in package.__all__:
+            yield f"{package.__name__}.{name}", getattr(package, name)
+
+
+def arguments(function):
+    """[name, kind, default] for each; None where there is no signature."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters
+    ]
+
+
+def surface():
+    """Every public name, and the members that our classes add, each with its arguments."""
+    found = {}
+    for path, thing in public_names():
+        found[path] = arguments(thing)
+        for base in getattr(thing, "__mro__", ()):
+            for name in vars(base) if base.__module__.startswith("cellsched_pymoo") else ():
+                if not name.startswith("_") and name not in INTERNAL:
+                    found[f"{path}.{name}"] = arguments(getattr(thing, name))
+    return found
+
+
+def flags():
+    from cellsched_pymoo.cli import cellsched
+
+    return {
+        name: sorted(flag for p in command.params for flag in (*p.opts, *p.secondary_opts))
+        for name, command in cellsched.commands.items()
+    }
