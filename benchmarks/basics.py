@@ -15,9 +15,10 @@ from pymoo.optimize import minimize
 from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
 
 from cellsched_pymoo import NEPSO, CellSchedulingProblem, case_study, exact_front
-from cellsched_pymoo.kernels.anneal import Aim, Cooling
-from cellsched_pymoo.kernels.lanes import InsertionScan, metric_bits
-from cellsched_pymoo.operators.neh import all_insertions
+from cellsched_pymoo.kernels.engine.base import Workspace
+from cellsched_pymoo.kernels.search.archive import Front
+from cellsched_pymoo.kernels.search.insertion import all_insertions
+from cellsched_pymoo.kernels.search.walk import Cooling, Scalarization
 from cellsched_pymoo.problems import PAPER_SIZES, random_cell, taillard
 
 JOB = """
@@ -96,9 +97,11 @@ def throughput(_: Path) -> str:
     cells = {"no machine skipped": taillard(81), "30% skipped": random_cell(100, 20, seed=1)}
     for (name, cell), objective in product(cells.items(), ("mean_wip", "wip")):
         problem = CellSchedulingProblem(cell, (objective, "underutilization"))
-        scan = partial(
-            InsertionScan(problem.engine.line), X[:10], 0, metric_bits(problem.mix.any(axis=0))
-        )
+        wanted, workspace = Front.empty(problem.coefficients).wanted(), Workspace()
+
+        def scan(engine=problem.engine, wanted=wanted, workspace=workspace):
+            return list(engine.insertions(X[:10], 0, wanted, workspace))
+
         timed = side_by_side(scan, partial(problem.engine.score, insertions), 200)
         pairs[f"full lane scan, against our scalar kernel: `{objective}`, {name}"] = timed
         pairs[f"local search in lanes, against it: `{objective}`, {name}"] = _local_search(
@@ -120,14 +123,21 @@ def throughput(_: Path) -> str:
 
 def _local_search(problem: CellSchedulingProblem, sequences: np.ndarray) -> tuple[float, float]:
     """Seconds for 1,000 candidates: in the annealer, all its work included, and one by one."""
-    engine, aim, counts = problem.engine, Aim.linear(problem.mix.sum(axis=0)), []
-    walk = engine.start_walk(sequences[0], aim, np.random.default_rng(1))
+    engine, scalarization, counts = (
+        problem.engine,
+        Scalarization.linear(problem.coefficients.sum(axis=0)),
+        [],
+    )
+    walk = engine.start_walk(sequences[0], scalarization, np.random.default_rng(1))
 
     def anneal() -> None:
         counts.append(
-            engine.anneal(walk, aim, Cooling.over(3000, 0.08, 0.08), problem.mix, np.empty((0, 2)))[
-                1
-            ]
+            engine.anneal(
+                walk,
+                scalarization,
+                Cooling.over(3000, 0.08, 0.08),
+                Front.empty(problem.coefficients),
+            )[1]
         )
 
     lanes, scalar = side_by_side(anneal, partial(engine.score, sequences), 50)

@@ -17,7 +17,7 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
 
 from cellsched_pymoo import NEPSO
-from cellsched_pymoo.algorithms.threads import available_cores
+from cellsched_pymoo.util.threads import available_cores
 
 SEEDS = (1, 2, 3)
 THREADS = 2

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from .lazy import lazy_names
+from .util.lazy import lazy_names
+from .util.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .algorithms import NEPSO, exact_front
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
     from .model import Cell, Schedule
     from .problems import CellSchedulingProblem, case_study
 
-__version__ = "0.1.0"
 __all__ = [
     "NEPSO",
     "Cell",

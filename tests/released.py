@@ -5,7 +5,7 @@ from importlib import import_module
 
 PACKAGES = ("", ".problems", ".operators", ".algorithms", ".plotting", ".io", ".analysis")
 # Reachable, but documented as internal.
-INTERNAL = {"engine", "mix"}
+INTERNAL = {"engine", "mix", "coefficients"}
 
 
 def public_names():

@@ -154,3 +154,12 @@ def test_help_loads_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
     assert "--time-limit" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_reading_a_cell_loads_neither_pymoo_nor_numba():
+    script = (
+        "import sys; from cellsched_pymoo import read_cell, case_study, write_cell; "
+        f"read_cell({str(ROOT / 'problems' / 'gearbox.csv')!r}); case_study(); "
+        "print([m for m in sys.modules if m.endswith(('pymoo.core', 'numba', '.kernels'))])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

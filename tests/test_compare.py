@@ -14,10 +14,10 @@ from pymoo.indicators.igd_plus import IGDPlus
 
 from cellsched_pymoo import NEPSO, CellSchedulingProblem, Schedule, case_study, compare, exact_front
 from cellsched_pymoo.algorithms import EDD, PermutationNSGA2
-from cellsched_pymoo.algorithms.indicators import Yardstick
 from cellsched_pymoo.analysis import load_study, paper_study
 from cellsched_pymoo.analysis.fingerprint import fingerprint
 from cellsched_pymoo.analysis.statistics import holm, pairwise_tests
+from cellsched_pymoo.fronts.indicators import Yardstick
 from cellsched_pymoo.operators import SB2OX, NEHSampling, SwapMutation
 from cellsched_pymoo.problems import random_cell
 

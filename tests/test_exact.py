@@ -24,9 +24,9 @@ from support import (
 @pytest.fixture
 def no_head_start(monkeypatch):
     """NEPSO would solve these cells by itself, and hide a fault in the proof."""
-    usual = exact.minimize
+    usual = exact.front.minimize
     monkeypatch.setattr(
-        exact,
+        exact.front,
         "minimize",
         lambda problem, algorithm, _, seed: usual(problem, algorithm, ("n_gen", 1), seed=seed),
     )

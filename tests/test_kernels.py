@@ -12,16 +12,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cellsched_pymoo import Cell, CellSchedulingProblem
-from cellsched_pymoo.kernels.anneal import BEST_COST, Aim, Cooling
-from cellsched_pymoo.kernels.batch import score_batch
-from cellsched_pymoo.kernels.beam import Beam, Prices
-from cellsched_pymoo.kernels.crowd import Crowd, score_crowd
-from cellsched_pymoo.kernels.drift import Course, centre_at
-from cellsched_pymoo.kernels.lanes import ALL_METRICS, InsertionScan, Lanes
-from cellsched_pymoo.kernels.two_ended_beam import Guide, TwoEndedBeam
-from cellsched_pymoo.kernels.vector import LANES
+from cellsched_pymoo.kernels.engine.base import Workspace
+from cellsched_pymoo.kernels.search.archive import Front
+from cellsched_pymoo.kernels.search.evolution_strategy import StepSizes, mean_at
+from cellsched_pymoo.kernels.search.flow_beam import FlowBeam, Prices
+from cellsched_pymoo.kernels.search.insertion import all_insertions
+from cellsched_pymoo.kernels.search.two_ended_beam import Guide, TwoEndedBeam
+from cellsched_pymoo.kernels.search.walk import BEST_COST, Cooling, Scalarization
+from cellsched_pymoo.kernels.timing.batch import score_batch
+from cellsched_pymoo.kernels.timing.lanes import ALL_METRICS, Lanes
+from cellsched_pymoo.kernels.timing.queues import Queues, score_queues
+from cellsched_pymoo.kernels.tools.vector import LANES
 from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
-from cellsched_pymoo.operators.neh import all_insertions
 
 from support import (
     ROOT,
@@ -60,37 +62,40 @@ def test_batch_kernel(cell, seed, n_rows):
 @given(cells(40), seeds)
 def test_lane_scan(cell, seed):
     sequence, first = shuffled(cell, seed), seed % cell.n_parts // 2
-    scanned = InsertionScan(CellSchedulingProblem(cell).engine.line)(sequence, first)
+    engine = CellSchedulingProblem(cell).engine
+    (scanned,) = engine.insertions(sequence[None], first, ALL_METRICS, Workspace())
     np.testing.assert_allclose(
         scanned, reference(cell, all_insertions(sequence, first)), rtol=1e-12, atol=1e-12
     )
 
 
 @numba.njit
-def score_all_metrics(line, grid, rule, crowd, lanes):
-    score_crowd(line, grid, rule, crowd, lanes, np.int64(ALL_METRICS))
+def score_all_metrics(line, grid, rule, queues, lanes):
+    score_queues(line, grid, rule, queues, lanes, np.int64(ALL_METRICS))
 
 
 @given(cells(40), overtaking_rules, seeds)
 def test_lanes_with_overtaking(cell, dispatch, seed):
     X = np.array([shuffled(cell, seed + lane) for lane in range(LANES)])
     engine = CellSchedulingProblem(cell, dispatch=dispatch).engine
-    crowd, lanes = Crowd.of(engine.line), Lanes.of(engine.line)
-    crowd.rank[: cell.n_parts] = np.argsort(X).T
-    score_all_metrics(engine.line, engine.grid, engine.rule, crowd, lanes)
+    queues, lanes = Queues.of(engine.line), Lanes.of(engine.line)
+    queues.rank[: cell.n_parts] = np.argsort(X).T
+    score_all_metrics(engine.line, engine.grid, engine.rule, queues, lanes)
     np.testing.assert_allclose(
         lanes.totals[: len(OBJECTIVES)].T, reference(cell, X, dispatch), rtol=1e-12, atol=1e-12
     )
 
 
 @given(cells(40), overtaking_rules, seeds, st.integers(0, 2))
-def test_a_drift_finds_only_points_that_none_dominates(cell, dispatch, seed, n_frozen):
+def test_evolution_finds_only_points_that_none_dominates(cell, dispatch, seed, n_frozen):
     start, objectives = shuffled(cell, seed), ("flow_time", "underutilization")
     problem = CellSchedulingProblem(cell, objectives, dispatch=dispatch, frozen=start[:n_frozen])
-    aim, known = Aim.linear(problem.mix[0]), np.empty((0, 2))
-    walk = problem.engine.start_walk(start, aim, np.random.default_rng(seed))
-    course = Course.between(0, 1, 20)
-    found, _ = problem.engine.drift(walk, centre_at(start), aim, course, problem.mix, known)
+    scalarization = Scalarization.linear(problem.coefficients[0])
+    walk = problem.engine.start_walk(start, scalarization, np.random.default_rng(seed))
+    step_sizes = StepSizes.between(0, 1, 20)
+    found, _ = problem.engine.evolve(
+        walk, mean_at(start), scalarization, step_sizes, Front.empty(problem.coefficients)
+    )
     for sequences in (found, walk.sequence[None]):
         assert_permutations(sequences, cell.n_parts)
         assert (sequences[:, :n_frozen] == start[:n_frozen]).all()
@@ -99,14 +104,16 @@ def test_a_drift_finds_only_points_that_none_dominates(cell, dispatch, seed, n_f
 
 
 @pytest.mark.parametrize("dispatch", ["priority", "fifo"])
-def test_a_drift_on_one_machine_ends_at_shortest_first(dispatch):
+def test_evolution_on_one_machine_ends_at_shortest_first(dispatch):
     """Which is the order of least flow time (Smith, 1956)."""
     times = np.random.default_rng(1).permutation(12) + 1
     problem = CellSchedulingProblem(Cell(times[:, None]), "flow_time", dispatch=dispatch)
-    aim, start = Aim.linear(problem.mix[0]), np.argsort(-times)
-    walk = problem.engine.start_walk(start, aim, np.random.default_rng(1))
-    course, known = Course.between(0, 1, 500), np.empty((0, 1))
-    problem.engine.drift(walk, centre_at(start), aim, course, problem.mix, known)
+    scalarization, start = Scalarization.linear(problem.coefficients[0]), np.argsort(-times)
+    walk = problem.engine.start_walk(start, scalarization, np.random.default_rng(1))
+    step_sizes = StepSizes.between(0, 1, 500)
+    problem.engine.evolve(
+        walk, mean_at(start), scalarization, step_sizes, Front.empty(problem.coefficients)
+    )
     assert times[walk.sequence].tolist() == sorted(times)
 
 
@@ -118,13 +125,15 @@ def test_annealing_knows_the_true_cost_of_its_best(objective, dispatch, cell, se
     problem = CellSchedulingProblem(cell, objective, dispatch=dispatch, frozen=start[:n_frozen])
     if problem.n_free < 2:
         return
-    aim = Aim.linear(problem.mix[0])
-    walk = problem.engine.start_walk(start, aim, np.random.default_rng(seed))
-    problem.engine.anneal(walk, aim, Cooling.over(300, 0.3, 0.05), problem.mix, np.empty((0, 1)))
+    scalarization = Scalarization.linear(problem.coefficients[0])
+    walk = problem.engine.start_walk(start, scalarization, np.random.default_rng(seed))
+    problem.engine.anneal(
+        walk, scalarization, Cooling.over(300, 0.3, 0.05), Front.empty(problem.coefficients)
+    )
     assert_permutations([walk.sequence, walk.best], cell.n_parts)
     assert (walk.best[:n_frozen] == start[:n_frozen]).all()
     before, after = reference(cell, [start, walk.best], dispatch, [objective])[:, 0]
-    assert walk.dials[BEST_COST] == pytest.approx(after, rel=1e-12, abs=1e-12)
+    assert walk.state[BEST_COST] == pytest.approx(after, rel=1e-12, abs=1e-12)
     assert after <= before
 
 
@@ -149,7 +158,7 @@ def test_wide_beams_reach_the_optimum_of_a_small_cell(seed):
     two_ended = finished(TwoEndedBeam(engine.line, engine.grid, guide, 120, none))
     assert reference(cell, two_ended, objectives=["makespan"]).min() == makespan
     one_ended = finished(
-        Beam(engine.line, engine.grid, Prices(np.float32(1), flat, flat), 120, none, none)
+        FlowBeam(engine.line, engine.grid, Prices(np.float32(1), flat, flat), 120, none, none)
     )
     assert reference(cell, one_ended, objectives=["flow_time"]).min() == flow_time
 
@@ -159,7 +168,7 @@ def test_a_beam_keeps_the_ends_it_is_given():
         CellSchedulingProblem(Cell(np.arange(1, 41).reshape(20, 2))).engine,
         np.zeros((20, 2), np.float32),
     )
-    beam = Beam(
+    beam = FlowBeam(
         engine.line,
         engine.grid,
         Prices(np.float32(1), flat, flat),
@@ -174,8 +183,9 @@ def test_compiling_is_announced_and_needs_no_cache(tmp_path):
     """Files stand where the cache folders would go, which stops even root."""
     package = tmp_path / "cellsched_pymoo"
     shutil.copytree(ROOT / "cellsched_pymoo", package, ignore=shutil.ignore_patterns("__pycache__"))
-    blocked = package / "kernels" / "__pycache__"
-    blocked.touch()
+    for module in package.glob("kernels/**/__init__.py"):
+        blocked = module.with_name("__pycache__")
+        blocked.touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     script = (
         "from cellsched_pymoo import Cell, CellSchedulingProblem as P; "

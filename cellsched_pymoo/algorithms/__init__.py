@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..lazy import lazy_names
-from .cpsat import CpSatResult, solve_cpsat
-from .exact import ExactResult, exact_front
+from ..util.lazy import lazy_names
+from .exact import CpSatResult, ExactResult, exact_front, solve_cpsat
 from .nepso import NEPSO
 from .trace import Trace
 

@@ -11,15 +11,15 @@ from pymoo.core.sampling import Sampling
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from ..kernels.line import Array
+from ..fronts.dominance import nondominated
 from ..model import checks
 from ..operators import SB2OX, NEHSampling, RouletteSelection, SwapMutation
 from ..operators.limits import limits_of
 from ..operators.neh import neh
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
-from .archive import nondominated
-from .nepso import NEPSO, PYMOO_OPTIONS
-from .paper_scheme import N_GENERATIONS, POP_SIZE
+from ..util.arrays import Array
+from .nepso.algorithm import NEPSO, PYMOO_OPTIONS
+from .nepso.paper_scheme import N_GENERATIONS, POP_SIZE
 
 
 class _Rule(Algorithm):

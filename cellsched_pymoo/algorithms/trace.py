@@ -1,20 +1,15 @@
 """How the best points of a run improved, at far less cost than pymoo's `save_history`."""
 
 import time
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pymoo.core.callback import Callback
 
-from ..kernels.line import Array
+from ..fronts.result import Snapshot
+from ..util.arrays import Array
 
 MAX_SNAPSHOTS = 128
-
-
-class Snapshot(NamedTuple):
-    seconds: float
-    n_eval: int
-    F: Array
 
 
 class Trace(Callback):

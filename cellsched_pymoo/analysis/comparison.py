@@ -11,10 +11,10 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 
 from ..algorithms import NEPSO, PermutationNSGA2
-from ..algorithms.progress import progress_bar
-from ..algorithms.threads import available_cores
 from ..model import Cell, checks
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from ..util.progress import progress_bar
+from ..util.threads import available_cores
 from .runs import Budget, Failure, Run, perform
 from .store import Key, Store
 from .study import Study

@@ -49,7 +49,9 @@ def _pieces(thing: Any) -> list[Any]:
     if isinstance(thing, ModuleType):
         return [thing.__name__]
     if isinstance(thing, type | FunctionType) and thing.__module__.split(".")[0] in _LIBRARIES:
-        return [thing.__module__, thing.__qualname__]
+        # Ours go by the top of their path, so that moving code does not stop a study resuming.
+        depth = 3 if thing.__module__.startswith("cellsched_pymoo.") else None
+        return [".".join(thing.__module__.split(".")[:depth]), thing.__qualname__]
     if isinstance(thing, FunctionType):
         constants = [
             value

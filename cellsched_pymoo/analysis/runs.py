@@ -9,11 +9,11 @@ from pymoo.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from ..algorithms import NEPSO, Trace
-from ..algorithms.archive import nondominated
-from ..algorithms.trace import Snapshot
+from ..fronts.dominance import nondominated
+from ..fronts.result import Snapshot
 from ..kernels.engine import SMALLEST_BATCH
-from ..kernels.line import Array
 from ..problems import CellSchedulingProblem
+from ..util.arrays import Array
 
 Budget = tuple[str, float] | None
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from ..io.files import write_whole
 from ..io.formats import RUN, STUDY
 from ..io.results import problem_document, problem_from, snapshot_rows, snapshots_from
 from ..problems import CellSchedulingProblem
+from ..util.version import __version__
 from .fingerprint import fingerprint
 from .runs import Budget, Run
 from .study import Study

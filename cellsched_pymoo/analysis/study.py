@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.indicators import Yardstick
+from ..fronts.indicators import Yardstick
 from ..io.files import write_whole
 from ..io.spreadsheets import csv_bytes
 from ..model import text

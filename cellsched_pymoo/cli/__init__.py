@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import click
 
-from .. import __version__
+from ..util.version import __version__
 from .cells import evaluate, show, template
 from .common import remark
 from .solve import solve

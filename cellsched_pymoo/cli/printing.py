@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..fronts.result import Result
 from ..io.outputs import summary_rows
-from ..io.results import Result
 from ..model import Cell, Schedule, text
 
 _MAX_POINTS = 15

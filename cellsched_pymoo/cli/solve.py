@@ -118,8 +118,8 @@ def _earlier(start: str, cell: "Cell") -> Any:
 def _search(
     problem: "CellSchedulingProblem", algorithm: "NEPSO", seconds: float | None, seed: int
 ) -> "Result":
-    from ..algorithms.progress import progress_bar
-    from ..io.results import Result, recommend
+    from ..fronts.result import Result, recommend
+    from ..util.progress import progress_bar
 
     interruptions = []
 

@@ -1,10 +1,19 @@
 """Cells and results, to and from files."""
 
+from typing import TYPE_CHECKING
+
+from ..util.lazy import lazy_names
 from .cell_files import write_cell
-from .outputs import write_outputs
 from .reading.cells import cell_from_frame, read_cell, read_with_notes
 from .reading.options import CellFileError, ReadWarning
-from .results import Result, load_result, save_result
+
+if TYPE_CHECKING:
+    from ..fronts.result import Result
+    from .outputs import write_outputs
+    from .results import load_result, save_result
+else:  # Results need pymoo and numba; reading a cell does not.
+    _HOMES = {"outputs": ("write_outputs",), "results": ("Result", "load_result", "save_result")}
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
 
 __all__ = [
     "CellFileError",

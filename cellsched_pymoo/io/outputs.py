@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..fronts.result import Result
 from ..model import OBJECTIVES, Schedule
 from .files import check_targets, write_whole
 from .report import report_bytes
-from .results import Result, result_bytes
+from .results import result_bytes
 from .spreadsheets import Rows, csv_bytes, xlsx_bytes
 
 PICTURES = ("gantt", "front", "wip", "utilization", "convergence")

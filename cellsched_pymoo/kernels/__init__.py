@@ -1,1 +1,1 @@
-"""Compiled loops over plain arrays. Nothing here knows of cells or of pymoo."""
+"""Compiled loops over plain arrays, behind `engine`. Nothing here knows of cells or of pymoo."""

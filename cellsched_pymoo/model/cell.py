@@ -199,6 +199,11 @@ class Cell:
         """Earliest due date first (EDD); ties, and a cell without due times, as listed."""
         return np.argsort(self.ticks.due, kind="stable")
 
+    def usual_orders(self) -> list[NDArray[np.int64]]:
+        """Those that a planner would try: as listed, by due time, by release and by family."""
+        keys = np.arange(self.n_parts), self.due, self.release if self.release.any() else None
+        return [np.argsort(key, kind="stable") for key in (*keys, self.family) if key is not None]
+
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in FIELDS}
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.anneal import Aim, Cooling
-from ..kernels.line import Array
+from ..kernels.engine import Cooling, Front, Scalarization
 from ..model import checks
 from ..problems import CellSchedulingProblem
-from .evaluated import Evaluated
+from ..problems.evaluated import Evaluated
+from ..util.arrays import Array
 from .local_search import LocalSearch
 
 
@@ -34,11 +34,13 @@ class AnnealingSearch(LocalSearch):
         if not problem.is_compiled:
             return super()._search(problem, current, weights, rng, algorithm)
         cooling, improved = Cooling.over(self.tries * problem.n_free, 0.1, 0.02), []
-        for sequence, direction in zip(current.sequences, weights @ problem.mix, strict=True):
-            aim = Aim.linear(direction)
-            walk = problem.engine.start_walk(sequence, aim, rng)
+        for sequence, direction in zip(
+            current.sequences, weights @ problem.coefficients, strict=True
+        ):
+            scalarization = Scalarization.linear(direction)
+            walk = problem.engine.start_walk(sequence, scalarization, rng)
             _, n_scored = problem.engine.anneal(
-                walk, aim, cooling, direction[None], np.empty((0, 1))
+                walk, scalarization, cooling, Front.empty(direction[None])
             )
             improved.append(walk.best)
             if algorithm is not None:

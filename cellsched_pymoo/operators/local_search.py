@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from pymoo.core.mutation import Mutation
 
-from ..kernels.line import Array
 from ..model import checks
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..problems.encoding import reposition
-from .evaluated import Evaluated
+from ..problems.evaluated import Evaluated
+from ..util.arrays import Array
 from .moves import insert, interchange
 
 

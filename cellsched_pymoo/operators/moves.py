@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.line import Array
+from ..util.arrays import Array
 
 
 def _two_places(

@@ -6,10 +6,10 @@ from itertools import permutations
 
 import numpy as np
 
-from ..kernels.lanes import InsertionScan
-from ..kernels.line import SEQUENCE, Array
+from ..kernels.engine import Workspace
 from ..model import OBJECTIVES
 from ..problems import CellSchedulingProblem
+from ..util.arrays import Array
 
 
 def neh(
@@ -34,20 +34,17 @@ def neh(
     beam = np.array([[*frozen, *opening] for opening in permutations(order[:n_opening])])
     n_scored = len(beam)
     beam = beam[np.argsort(engine.score(beam)[:, metric], kind="stable")[:beam_width]]
-    scan = InsertionScan(engine.line)
+    workspace = Workspace()
 
     for index in range(n_opening, len(order)):
         length = beam.shape[1]
         first = len(frozen) if reach is None else max(len(frozen), length + 1 - reach)
         longer, costs = np.column_stack([beam, np.full(len(beam), order[index])]), []
-        # Scoring with overtaking is slow, so the clock is read between the beam's sequences.
-        for batch in [longer] if engine.rule == SEQUENCE else longer:
-            if time.time() > deadline:
-                return np.concatenate([beam[0], order[index:]]), n_scored
-            if engine.rule == SEQUENCE:
-                costs.append(scan(batch, first, 1 << metric)[:, metric])
-            else:
-                costs.append(engine.score(all_insertions(batch, first))[:, metric])
+        scan = engine.insertions(longer, first, 1 << metric, workspace)
+        while time.time() <= deadline and (metrics := next(scan, None)) is not None:
+            costs.append(metrics[:, metric])
+        if time.time() > deadline:
+            return np.concatenate([beam[0], order[index:]]), n_scored
         n_scored += len(beam) * (length + 1 - first)
         best = np.argsort(np.ravel(costs), kind="stable")[:beam_width]
         parents, places = np.divmod(best, length + 1 - first)
@@ -58,13 +55,3 @@ def neh(
             ]
         )
     return beam[0], n_scored
-
-
-def all_insertions(sequence: Array, first: int) -> Array:
-    """The sequence with its last part at each position from `first` on."""
-    places = np.arange(len(sequence), dtype=np.int32)
-    targets = places[first:, None]
-    rows: Array = sequence[
-        np.where(places == targets, len(sequence) - 1, places - (places > targets))
-    ]
-    return rows

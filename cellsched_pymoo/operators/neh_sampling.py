@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from ..kernels.line import Array
 from ..model import checks
-from ..problems.cell_scheduling import require_cell_problem
-from .limits import limits_of
+from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from ..util.arrays import Array
+from .limits import Limits, limits_of
 from .moves import with_perturbations
 from .neh import neh
+
+BEAM_WIDTH = 5  # The paper gives none.
 
 
 class NEHSampling(Sampling):
@@ -19,7 +21,7 @@ class NEHSampling(Sampling):
     Under a time limit it uses at most half of the time left, and then appends the remaining parts.
     """
 
-    def __init__(self, beam_width: int = 5, **unknown: object) -> None:
+    def __init__(self, beam_width: int = BEAM_WIDTH, **unknown: object) -> None:
         checks.no_unknown_keywords(NEHSampling, unknown)
         super().__init__()
         self.beam_width = checks.whole_number("beam_width", beam_width)
@@ -34,13 +36,22 @@ class NEHSampling(Sampling):
         **kwargs: Any,
     ) -> Array:
         problem = require_cell_problem("NEHSampling", problem)
-        seconds = limits_of(algorithm).seconds_left / 4
-        objectives = "flow_time", "makespan"
-        seeds = np.array(
-            [neh(problem, name, self.beam_width, seconds=seconds)[0] for name in objectives]
-        )
         rng = np.random.default_rng(random_state)
         sample: Array = problem.encode(
-            with_perturbations(seeds, n_samples, rng, len(problem.frozen))
+            neh_sample(problem, n_samples, self.beam_width, rng, limits_of(algorithm))
         )
         return sample
+
+
+def neh_sample(
+    problem: CellSchedulingProblem,
+    count: int,
+    beam_width: int,
+    rng: np.random.Generator,
+    limits: Limits,
+) -> Array:
+    seconds = limits.seconds_left / 4
+    seeds = [
+        neh(problem, name, beam_width, seconds=seconds)[0] for name in ("flow_time", "makespan")
+    ]
+    return with_perturbations(np.array(seeds), count, rng, len(problem.frozen))

@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.selection import Selection
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from ..kernels.line import Array
+from ..util.arrays import Array
 
 
 class RouletteSelection(Selection):

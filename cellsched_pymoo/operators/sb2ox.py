@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 
-from ..kernels.line import Array
 from ..model import checks
 from ..problems.encoding import as_permutations, reposition, spv
+from ..util.arrays import Array
 
 
 class SB2OX(Crossover):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.repair import Repair
 
-from ..kernels.line import Array
 from ..problems.encoding import is_permutation, spv
+from ..util.arrays import Array
 
 
 class SPVRepair(Repair):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.mutation import Mutation
 
-from ..kernels.line import Array
 from ..model import checks
+from ..util.arrays import Array
 from .moves import interchange
 
 

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from ..kernels.lanes import InsertionScan
-from ..kernels.line import SEQUENCE, Array
+from ..kernels.engine import ALL_METRICS, Workspace
 from ..model import Schedule, checks
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from ..util.arrays import Array
 from .limits import limits_of
 from .moves import with_perturbations
-from .neh import all_insertions
 
-_MAX_INSERTION_WORK = 2e8  # operations timed, about half a second; the rest are appended
+_INSERTION_SECONDS = 0.5  # nominal; the rest are appended
 
 
 class WarmStartSampling(Sampling):
@@ -37,7 +36,7 @@ class WarmStartSampling(Sampling):
         cell, rows = problem.cell, []
         names = set(cell.parts)
         gone: dict[str, None] = {}
-        allowance = _MAX_INSERTION_WORK / len(self.earlier)
+        allowance = _INSERTION_SECONDS / len(self.earlier)
         for sequence in self.earlier:
             gone |= {part: None for part in sequence if isinstance(part, str) and part not in names}
             kept = cell.indices([part for part in sequence if part not in gone], "start")
@@ -86,15 +85,10 @@ def _completed(problem: CellSchedulingProblem, kept: list[int], allowance: float
     ]
     absent = sorted(set(problem.frozen) - set(kept))
     sequence: Array = problem.frozen_first(np.array([[*absent, *kept, *new]]))[0]
-    in_lanes = engine.rule == SEQUENCE
-    work = len(sequence) * len(engine.line.busy) * (0.05 if in_lanes else 8)
-    for part in new[: int(allowance / work)]:
+    workspace = Workspace()
+    for part in new[: int(allowance / engine.seconds_per_scan)]:
         sequence = np.append(sequence[sequence != part], part)
-        metrics = (
-            InsertionScan(engine.line)(sequence, n_frozen)
-            if in_lanes
-            else engine.score(all_insertions(sequence, n_frozen))
-        )
+        (metrics,) = engine.insertions(sequence[None], n_frozen, ALL_METRICS, workspace)
         F = problem.score(metrics)
         place = (F / np.maximum(np.ptp(F, axis=0), 1e-12)).sum(axis=1).argmin()
         sequence = np.insert(sequence[:-1], n_frozen + place, part)

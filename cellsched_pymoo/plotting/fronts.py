@@ -8,8 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..algorithms.indicators import Yardstick
-from ..io.results import Result, snapshots_of
+from ..fronts.indicators import Yardstick
+from ..fronts.result import Result, snapshots_of
 from ..model import checks
 from ..model.objectives import LABELS
 from ..problems import CellSchedulingProblem

@@ -1,6 +1,6 @@
 """Figures 7 to 11 of the paper, from a repeat of its study."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -8,10 +8,8 @@ from matplotlib.axes import Axes
 from pymoo.optimize import minimize
 
 from ..algorithms import NEPSO
+from .protocols import PaperStudyLike
 from .style import BLUE, GREY, framed, legend, series
-
-if TYPE_CHECKING:
-    from ..analysis import PaperStudy
 
 _BY_SIZE = {
     9: ("wip", "WIP (parts)"),
@@ -20,7 +18,7 @@ _BY_SIZE = {
 }
 
 
-def plot_paper_figure(paper: "PaperStudy", number: int, ax: Axes | None = None) -> Axes:
+def plot_paper_figure(paper: PaperStudyLike, number: int, ax: Axes | None = None) -> Axes:
     """7: the particles; 8: the best value; 9 to 11: each algorithm on each size of cell."""
     if number not in range(7, 12):
         raise ValueError(f"number must be that of a figure from 7 to 11; got {number!r}.")
@@ -32,7 +30,7 @@ def plot_paper_figure(paper: "PaperStudy", number: int, ax: Axes | None = None) 
     return ax
 
 
-def _by_size(ax: Axes, paper: "PaperStudy", number: int) -> list[tuple[Artist, str]]:
+def _by_size(ax: Axes, paper: PaperStudyLike, number: int) -> list[tuple[Artist, str]]:
     measure, label = _BY_SIZE[number]
     entries: list[tuple[Artist, str]] = []
     for index, (name, values) in enumerate(paper.by_size(measure).items()):
@@ -44,7 +42,7 @@ def _by_size(ax: Axes, paper: "PaperStudy", number: int) -> list[tuple[Artist, s
     return entries
 
 
-def _by_generation(ax: Axes, paper: "PaperStudy", number: int) -> list[tuple[Artist, str]]:
+def _by_generation(ax: Axes, paper: PaperStudyLike, number: int) -> list[tuple[Artist, str]]:
     cell, problem = next(iter(paper.study.problems.items()))
 
     def history(algorithm: NEPSO, generations: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,6 @@
 """Algorithms side by side, on one cell of a study. By default, on its first."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -8,10 +8,8 @@ from matplotlib.axes import Axes
 
 from ..model import checks
 from .fronts import axes_of
+from .protocols import StudyLike
 from .style import FILLS, PLAIN, framed, legend, series, short
-
-if TYPE_CHECKING:
-    from ..analysis import Study
 
 _MEASURES = {
     "hypervolume": "Hypervolume, as a share of the best",
@@ -22,7 +20,7 @@ _MEASURES = {
 }
 
 
-def plot_fronts(study: "Study", cell: str | None = None, ax: Axes | None = None) -> Axes:
+def plot_fronts(study: StudyLike, cell: str | None = None, ax: Axes | None = None) -> Axes:
     """Each algorithm's front from its median run, by hypervolume."""
     ax, cell = _titled(ax, study, cell)
     problem, yardstick = study.problems[cell], study.yardstick(cell)
@@ -44,7 +42,7 @@ def plot_fronts(study: "Study", cell: str | None = None, ax: Axes | None = None)
     return ax
 
 
-def plot_anytime(study: "Study", cell: str | None = None, ax: Axes | None = None) -> Axes:
+def plot_anytime(study: StudyLike, cell: str | None = None, ax: Axes | None = None) -> Axes:
     """Hypervolume as the budget is spent: the median and the range over seeds."""
     ax, cell = _titled(ax, study, cell)
     by_time, yardstick = study.budget is None or study.budget[0] == "time", study.yardstick(cell)
@@ -92,7 +90,11 @@ def plot_anytime(study: "Study", cell: str | None = None, ax: Axes | None = None
 
 
 def plot_boxes(
-    study: "Study", cell: str | None = None, ax: Axes | None = None, *, measure: str = "hypervolume"
+    study: StudyLike,
+    cell: str | None = None,
+    ax: Axes | None = None,
+    *,
+    measure: str = "hypervolume",
 ) -> Axes:
     """The spread of one measure over seeds."""
     ax, cell = _titled(ax, study, cell)
@@ -109,7 +111,7 @@ def plot_boxes(
     return ax
 
 
-def _titled(ax: Axes | None, study: "Study", cell: str | None) -> tuple[Axes, str]:
+def _titled(ax: Axes | None, study: StudyLike, cell: str | None) -> tuple[Axes, str]:
     if not study.cells:
         raise ValueError("This study has no finished run to plot.")
     cell = checks.one_of("cell", cell or study.cells[0], study.cells)

@@ -1,9 +1,17 @@
 """The pymoo problem, and cells to run it on."""
 
+from typing import TYPE_CHECKING
+
+from ..util.lazy import lazy_names
 from .case_study import case_study
-from .cell_scheduling import CellSchedulingProblem, FlatWipWarning
 from .random_cell import PAPER_SIZES, random_cell
 from .taillard import taillard
+
+if TYPE_CHECKING:
+    from .cell_scheduling import CellSchedulingProblem, FlatWipWarning
+else:  # The problem needs pymoo and numba; the cells do not.
+    _HOMES = {"cell_scheduling": ("CellSchedulingProblem", "FlatWipWarning")}
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
 
 __all__ = [
     "PAPER_SIZES",

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.anneal import Aim, Cooling
-from ..kernels.engine import Engine
-from ..kernels.line import N_METRICS, Array
+from ..kernels.engine import N_METRICS, Cooling, Engine, Front, Scalarization
 from ..model import checks
+from ..util.arrays import Array
 
 _SECONDS = 0.04  # nominal, for each objective
 
@@ -47,17 +46,20 @@ def estimate_bounds(engine: Engine, columns: list[int], sample: Array) -> Array:
     That is the extent of the front, roughly, so equal weights land near its middle. Where the
     winners agree on an objective, its worst is that of the sample of sequences.
     """
-    rng, mix = np.random.default_rng(0), np.eye(N_METRICS)[columns]
+    rng, coefficients = np.random.default_rng(0), np.eye(N_METRICS)[columns]
     sampled = engine.score(sample)
     spread = sampled[:, columns].std(axis=0)
     spread[spread == 0] = 1
     seen = [sampled]
     for leading in np.eye(len(columns)):
-        aim = Aim.linear((leading + 0.02) / spread @ mix)
-        walk = engine.start_walk(sample[aim.cost(sampled).argmin()], aim, rng)
-        n_moves = int(min(_SECONDS / engine.seconds_per_move(aim), 10 * sample.shape[1] ** 4)) + 1
+        scalarization = Scalarization.linear((leading + 0.02) / spread @ coefficients)
+        walk = engine.start_walk(sample[scalarization.cost(sampled).argmin()], scalarization, rng)
+        n_moves = (
+            int(min(_SECONDS / engine.seconds_per_move(scalarization), 10 * sample.shape[1] ** 4))
+            + 1
+        )
         found, _ = engine.anneal(
-            walk, aim, Cooling.over(n_moves, 0.4, 0.03), mix, sampled[:0, columns]
+            walk, scalarization, Cooling.over(n_moves, 0.4, 0.03), Front.empty(coefficients)
         )
         seen.append(engine.score(found))
     values = np.vstack(seen)[:, columns]

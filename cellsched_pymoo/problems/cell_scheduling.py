@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from ..kernels.engine import Engine
-from ..kernels.line import N_METRICS, WIP, Array, pack
+from ..kernels.engine import N_METRICS, WIP, Engine, Front, engine_for
 from ..model import DISPATCH_RULES, OBJECTIVES, Cell, Schedule, checks
+from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
 
@@ -150,6 +150,10 @@ class CellSchedulingProblem(Problem):
         )
         return weighted
 
+    def engine_front(self, F: Array) -> Front:
+        """Points, as the engine takes the front that a search is to improve on."""
+        return Front(self.coefficients, F - self.score(np.zeros((1, N_METRICS))))
+
     def sample(self, count: int = 64) -> Array:
         """The listed order, the due date order and random sequences; the same at every call."""
         n_parts = self.cell.n_parts
@@ -186,33 +190,19 @@ class CellSchedulingProblem(Problem):
                 for name in _EVALUATION
             )
             and not (self.has_constraints() or self.elementwise or self.callback)
-            and self.n_obj == len(self.mix)
+            and self.n_obj == len(self.coefficients)
         )
 
     @property
-    def mix(self) -> Array:
-        """[objective, metric]: F is metrics @ mix.T, but for a constant."""
+    def coefficients(self) -> Array:
+        """[objective, metric]: F is metrics @ coefficients.T, but for a constant."""
         picks = np.eye(N_METRICS)[self._columns]
         return picks if self.weights is None else (self._slopes @ picks)[None]
 
     @cached_property
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
-        ticks = self.cell.ticks
-        line, grid = pack(
-            ticks.busy,
-            ticks.transport,
-            ticks.release,
-            ticks.due,
-            ticks.weight,
-            ticks.family,
-            ticks.changeover,
-            ticks_per_unit=ticks.per_unit,
-            weight_per_unit=ticks.weight_per_unit,
-            n_frozen=len(self.frozen),
-            overtaking=self.dispatch != "sequence",
-        )
-        return Engine(line, grid, DISPATCH_RULES.index(self.dispatch))
+        return engine_for(self.cell.ticks, DISPATCH_RULES.index(self.dispatch), len(self.frozen))
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         self.warn_if_flat()

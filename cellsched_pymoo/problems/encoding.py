@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.line import Array
-from ..kernels.scalar import first_non_permutation
+from ..kernels.engine import first_non_permutation
+from ..util.arrays import Array
 
 ENCODINGS = ("permutation", "random_keys")
 

@@ -9,10 +9,10 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from ...fronts.result import Result
 from ...model import Schedule
 from ...model.objectives import LABELS
 from ...plotting.style import FILLS
-from ..results import Result
 
 _MAX_OPERATIONS = 2_000_000  # over all points
 _MAX_PACKED = 4_000_000

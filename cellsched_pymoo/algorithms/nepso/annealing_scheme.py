@@ -1,0 +1,159 @@
+"""The default NEPSO: a swarm whose local search is compiled annealing. See docs/algorithms.md."""
+
+import math
+import time
+
+import numpy as np
+
+from ...fronts.archive import Archive
+from ...kernels.engine import LANES, MAKESPAN, Scalarization, moves_per_step
+from ...problems.cell_scheduling import CellSchedulingProblem
+from ...problems.evaluated import Evaluated
+from ...util.arrays import Array
+from .beams import MAX_SECONDS, Beams
+from .budget import Budget, WorkClock
+from .local_search import SwarmSearch, compile_search
+from .plan import GENERATION, Activity, Plan, recipe_for
+from .scheme import Scheme, Settings
+from .seeds import quick_seeds
+from .swarm import Swarm
+
+POP_SIZES = (4, 16)  # for one objective, and for several
+# After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
+ENOUGH = 10.0
+SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
+SECONDS_PER_PART = 0.2
+MAX_DEFAULT_SECONDS = 20.0
+
+
+class AnnealingScheme(Scheme):
+    """Each particle anneals towards its own part of the front, and follows whoever does better."""
+
+    def __init__(
+        self,
+        problem: CellSchedulingProblem,
+        settings: Settings,
+        budget: Budget,
+        rng: np.random.Generator,
+    ) -> None:
+        super().__init__(problem, settings, budget, rng)
+        engine, coefficients = problem.engine, problem.coefficients
+        self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1]
+        self.recipe = recipe_for(engine, coefficients, settings.seeding, settings.swarm)
+        self.per_move = engine.seconds_per_move(Scalarization.linear(coefficients.sum(axis=0)))
+        self.clock = WorkClock(
+            budget,
+            default_work=_default_work(problem.n_free),
+            work_per_second=0.7 * min(budget.threads, self.count),
+            work_per_evaluation=self.per_move / min(LANES, problem.n_free + 1),
+        )
+        self.beams = Beams(problem, budget, rng)
+
+        # The rest is done now, before the clock starts.
+        sample, activities = problem.sample(), dict(self.recipe)
+        spread = problem.score(engine.score(sample)).std(axis=0)
+        self.random_spread = np.where(spread > 0, spread, 1.0)
+        self.has_flow_beams = Activity.FLOW_BEAM in activities
+        compile_search(engine, coefficients, sample[0], Activity.EVOLVE in activities)
+        self.beams.compile(activities)
+
+    def seed(self) -> Array:
+        """Step 1. Beams add more seeds later, in phases of their own."""
+        self.count = self.settings.pop_size or min(self.count, self._affordable_count())
+        if not self.settings.seeding:
+            return self.random_sequences(self.count)
+        seeds, n_scored = quick_seeds(self.problem, self.count, self.budget.limits, self.rng)
+        self.budget.count(n_scored)
+        return seeds
+
+    def settle(self, seeds: Evaluated, archive: Archive) -> None:
+        super().settle(seeds, archive)
+        problem, count = self.problem, self.count
+        starts = seeds.sequences[np.arange(count) % len(seeds.F)]
+        self.swarm = Swarm(problem, starts, self.random_spread, self.rng)
+        enough = ENOUGH * problem.n_free**2.5 * self.per_move * count
+        self.plan = Plan(
+            self.recipe, enough, self.per_move * moves_per_step(problem.n_var, 0) * count
+        )
+        beams = problem.engine.flow_time_beams() if self.has_flow_beams else None
+        self.local_search = SwarmSearch(
+            problem.engine, self.budget, count, bool(beams and beams.beats_annealing)
+        )
+
+    def move(self) -> Array:
+        """Step 2. Between phases, particles go to their leaders; within one, they follow."""
+        swarm, plan = self.swarm, self.plan
+        if not swarm.walks:
+            self._begin_phase()
+        elif plan.activity in (Activity.EXPLORE, Activity.EVOLVE):
+            swarm.rescale(self.archive.members, plan.is_opening)
+            if plan.activity is Activity.EXPLORE and self.settings.swarm:
+                swarm.follow()
+        return swarm.catch_up()
+
+    def search(self, swarm: Evaluated) -> None:
+        """Step 3. One stretch of local search for each particle, or a whole phase of beams."""
+        is_building = self.plan.activity in (Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM)
+        found, ends_phase = (self._build(), True) if is_building else self._walk()
+        self.archive.add(Evaluated.by_engine(self.problem, found))
+        self.swarm.catch_up()
+        if ends_phase:
+            self.swarm.end_walks()
+            self.plan.end_phase()
+
+    def progress(self) -> float:
+        return self.clock.work_done / self.clock.default_work + 1e-9
+
+    def _begin_phase(self) -> None:
+        swarm, plan = self.swarm, self.plan
+        plan.begin_phase(self.clock.read())
+        starts = swarm.choose_leaders(self.archive.members, plan.is_opening)
+        if not plan.is_opening and not self.settings.swarm:
+            starts = swarm.own_best
+        elif not plan.is_opening and plan.activity is Activity.EXPLORE and not self.has_flow_beams:
+            starts = swarm.fly_towards(starts)
+        swarm.start_walks(starts)
+        if plan.activity is Activity.EVOLVE:
+            self.local_search.start_evolution(starts)
+
+    def _walk(self) -> tuple[Array, bool]:
+        # Only a run with a time limit may suit its generations to the machine.
+        is_timed = self.budget.limits.seconds < math.inf
+        work = max(GENERATION, is_timed * SHORTEST_GENERATION * self.clock.work_per_second)
+        stretch, started = self.plan.stretch(self.clock.read(), work), time.perf_counter()
+        front = self.problem.engine_front(self.archive.members.F)
+        found, n_scored = self.local_search.run(
+            self.swarm.walks, self.swarm.scalarizations, stretch, front
+        )
+        self.clock.record(stretch.work, time.perf_counter() - started, n_scored)
+        return found, stretch.stages[1] == 1
+
+    def _build(self) -> Array:
+        left = self.plan.work_left(self.clock.read())
+        self.clock.work_done += left
+        seconds = min(left, MAX_SECONDS)
+        if self.plan.activity is Activity.MAKESPAN_BEAM:
+            return self.beams.for_makespan(self.archive.members.sequences, seconds)
+        inherits = self.plan.has_explored and self.problem.coefficients[:, MAKESPAN].any()
+        weights = [scalarization.weights for scalarization in self.swarm.scalarizations]
+        return self.beams.for_flow_time(
+            weights, self.swarm.sequences if inherits else None, seconds
+        )
+
+    def _affordable_count(self) -> int:
+        """On a budget that is small for the cell, a few particles get further than many."""
+        clock, n_pairs = self.clock.read(), max(self.problem.n_free, 1) ** 2
+        effort = clock.end * clock.work / self.clock.work_per_evaluation / n_pairs
+        # An even number shares out well between threads.
+        return 2 * max(
+            2, len(self.problem.coefficients), round(min(math.sqrt(effort), POP_SIZES[1]))
+        )
+
+
+def _default_work(n_parts: int) -> float:
+    """Nominal seconds for a run with no termination; less where there are few sequences."""
+    return min(
+        SECONDS_PER_PART * n_parts,
+        MAX_DEFAULT_SECONDS,
+        0.02 + 2e-5 * math.factorial(min(n_parts, 12)),
+    )

@@ -1,0 +1,121 @@
+"""Seeds from beam searches, run side by side within a run's limits."""
+
+import threading
+import time
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...kernels.engine import FLOW_TIME, MAKESPAN, Construction
+from ...problems.cell_scheduling import CellSchedulingProblem
+from ...util.arrays import Array
+from ...util.threads import in_threads
+from .budget import Budget
+from .plan import Activity
+
+MAX_SECONDS = 20.0  # nominal, for all the beams of one generation
+_MAX_CHOICES = 10_000_000  # 40 MB for each beam under way
+_MAX_WIDTH = 30_000
+_N_RESULTS = 32
+_SLICE = 0.02  # nominal seconds between looks at the clock
+_MAX_INHERITED = 3, 6  # parts, at the head and at the tail
+# The best weight on idle time differs from cell to cell, so narrow beams try a range first.
+_TRIAL_WEIGHTS = np.array([2.8, 1.4, 0.7, 0.35])
+_TRIAL_SHARE = 0.25
+_MARGIN = 1.004  # Near misses are worth finishing: they rank the weights.
+
+
+class Beams:
+    def __init__(
+        self, problem: CellSchedulingProblem, budget: Budget, rng: np.random.Generator
+    ) -> None:
+        self.problem, self.budget, self.rng = problem, budget, rng
+        self.frozen = np.array(problem.frozen, int)
+
+    def compile(self, activities: Collection[Activity]) -> None:
+        engine, weights = self.problem.engine, self.problem.coefficients.sum(axis=0)
+        if Activity.FLOW_BEAM in activities and (flow := engine.flow_time_beams()):
+            flow.start(weights, np.zeros(4), self.frozen, self.frozen[:0], 1).grow(0)
+        if Activity.MAKESPAN_BEAM in activities and (makespan := engine.makespan_beams()):
+            makespan.start(1.0, 1.0, self.frozen, 1).grow(0)
+
+    def for_flow_time(
+        self, all_weights: list[Array], leaders: Array | None, seconds: float
+    ) -> Array:
+        """One beam each for some of the weights.
+
+        A beam cannot see ahead to the last parts, which decide the makespan. Given a leader for
+        each of the weights, it keeps that leader's two ends and rebuilds the middle.
+        """
+        problem, beams = self.problem, self.problem.engine.flow_time_beams()
+        assert beams is not None
+        suited = np.flatnonzero([weights[FLOW_TIME] for weights in all_weights])
+        most = 2 if len(problem.coefficients) == 1 else 8 if leaders is None else len(suited)
+        count = int(min(len(suited), most, seconds / beams.seconds_per_width))
+        if not count:
+            return np.empty((0, problem.n_var), np.int64)
+        starts = []
+        for index in suited[np.linspace(0, len(suited) - 1, count).round().astype(int)]:
+            head, tail = self.frozen, self.frozen[:0]
+            if leaders is not None and problem.n_free > sum(_MAX_INHERITED):
+                n_head, n_tail = self.rng.integers((0, 1), _MAX_INHERITED, endpoint=True)
+                head, tail = leaders[index, : len(head) + n_head], leaders[index, -n_tail:]
+            variation = self.rng.normal(0, 0.2, 4)
+            starts.append(partial(beams.start, all_weights[index], variation, head, tail))
+        return np.vstack(self._run(starts, seconds, beams.seconds_per_width))
+
+    def for_makespan(self, known: Array, seconds: float) -> Array:
+        """Sequences that may beat the known ones."""
+        engine, beams, found = self.problem.engine, self.problem.engine.makespan_beams(), [known]
+        assert beams is not None
+
+        def least(sequences: Array) -> float:
+            return float(engine.score(sequences)[:, MAKESPAN].min())
+
+        def attempt(weights: Array, share: float) -> list[Array]:
+            limit = _MARGIN * min(map(least, found))
+            varied = weights * np.exp(self.rng.normal(0, 0.1, len(weights)))
+            starts = [partial(beams.start, limit, weight, self.frozen) for weight in varied]
+            return self._run(starts, share * seconds, beams.seconds_per_width)
+
+        if _TRIAL_SHARE * seconds < len(_TRIAL_WEIGHTS) * beams.seconds_per_width:
+            return known
+        trials = attempt(_TRIAL_WEIGHTS, _TRIAL_SHARE)
+        found += trials
+        scores = [least(sequences) for sequences in trials]
+        survived = min(scores) < _MARGIN * least(known)
+        weight = _TRIAL_WEIGHTS[int(np.argmin(scores)) if survived else 0]
+        return np.vstack([*trials, *attempt(weight * np.array([1.0, 0.65]), 1 - _TRIAL_SHARE)])
+
+    def _run(
+        self,
+        starts: Sequence[Callable[[int], Construction]],
+        seconds: float,
+        seconds_per_width: float,
+    ) -> list[Array]:
+        """The best sequences of each beam, all as wide as the nominal seconds allow.
+
+        A beam that is cut short gets its remaining parts in listed order.
+        """
+        n_parts, stop = self.problem.n_var, threading.Event()
+        deadline = time.time() + self.budget.limits.seconds_left
+        widest = min(_MAX_WIDTH, _MAX_CHOICES / n_parts)
+        width = int(np.clip(seconds / len(starts) / seconds_per_width, 1, widest))
+        n_levels = 1 + int(_SLICE * n_parts / (width * seconds_per_width))
+
+        def search(start: Callable[[int], Construction]) -> tuple[Array, int]:
+            beam = start(width)
+            while time.time() < deadline and not stop.is_set() and beam.grow(n_levels):
+                pass
+            sequences = [
+                np.concatenate(
+                    [head, np.setdiff1d(np.arange(n_parts), np.append(head, tail)), tail]
+                )
+                for head, tail in beam.best(_N_RESULTS)
+            ]
+            return self.problem.frozen_first(np.array(sequences, np.int64)), width * beam.level // 2
+
+        found, counts = zip(*in_threads(search, starts, self.budget.threads, stop), strict=True)
+        self.budget.count(sum(counts))  # A level of one node costs about half an evaluation.
+        return list(found)

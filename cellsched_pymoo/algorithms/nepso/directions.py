@@ -1,0 +1,71 @@
+"""Where on the front each particle aims."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.engine import (
+    COMBINED,
+    MAKESPAN,
+    MEAN_WIP,
+    N_METRICS,
+    UNDERUTILIZATION,
+    WIP,
+    Scalarization,
+)
+from ...util.arrays import Array
+
+MAX_SMOOTHING = 0.6
+CAPPED_SHARE = 0.5
+
+
+class Direction(NamedTuple):
+    """A scalarization but for the scale of the objectives, which is learnt as the front grows."""
+
+    weights: Array  # one weight an objective
+    smoothing: float  # `wip` is a staircase; this much `mean_wip` gives its steps a slope
+    cap: Array | None = None  # objective values beyond which the weights count double
+
+    def scalarization(self, coefficients: Array, scale: Array) -> Scalarization:
+        plain = self.weights / scale @ coefficients
+        if np.flatnonzero(plain).tolist() == [MAKESPAN]:
+            return Scalarization.linear(np.eye(N_METRICS)[MAKESPAN])
+        weights = plain.copy()
+        weights[[WIP, UNDERUTILIZATION, COMBINED]] += np.array([1, 100, -1]) * plain[COMBINED]
+        weights[MEAN_WIP] += self.smoothing * weights[WIP]
+        return (
+            Scalarization.linear(weights)
+            if self.cap is None
+            else Scalarization(weights, plain, self.cap @ coefficients)
+        )
+
+
+def spread_directions(coefficients: Array, count: int, rng: np.random.Generator) -> list[Direction]:
+    """Directions that cover the front, a little differently each time."""
+    if len(coefficients) == 2:
+        # Stretched, so that both ends of the front always get a particle.
+        first = np.clip(1.1 * (np.arange(count) + rng.random(count)) / count - 0.05, 0.01, 0.99)
+        directions = np.column_stack([first, 1 - first])
+    else:
+        directions = rng.dirichlet(np.full(len(coefficients), 0.7), count) + 0.005
+    if len(coefficients) > 1 and count > len(coefficients):
+        # Makespan alone has a much faster kernel, so its end of the front is sought by itself.
+        for objective in np.flatnonzero(coefficients[:, MAKESPAN]):
+            directions[directions[:, objective].argmax()] = np.eye(len(coefficients))[objective]
+    return list(map(Direction, directions, rng.uniform(0, MAX_SMOOTHING, count)))
+
+
+def pick_leader(
+    direction: Direction, F: Array, scale: Array, rng: np.random.Generator
+) -> tuple[int, Direction]:
+    """The point of the front from which a particle sets out, and its direction from there.
+
+    It is the best by weighted sum, or else the point on the direction's ray with a cap just beyond
+    it: weights alone would never lead into a hollow of the front.
+    """
+    scaled = (F - F.min(axis=0)) / scale
+    if F.shape[1] == 1 or not direction.weights.all() or rng.random() >= CAPPED_SHARE:
+        return int((scaled @ direction.weights).argmin()), direction
+    distance = (scaled * direction.weights).max(axis=1)
+    cap = F.min(axis=0) + 0.9 * distance.min() / direction.weights * scale
+    return int(distance.argmin()), direction._replace(cap=cap)

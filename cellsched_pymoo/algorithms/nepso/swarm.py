@@ -1,0 +1,87 @@
+"""The particles of the default NEPSO: where each aims, and whom it follows."""
+
+import math
+
+import numpy as np
+
+from ...kernels.engine import TEMPERATURE, Scalarization, Walk
+from ...problems.cell_scheduling import CellSchedulingProblem
+from ...problems.evaluated import Evaluated
+from ...util.arrays import Array
+from .directions import Direction, pick_leader, spread_directions
+from .particles import Particles
+
+INERTIA = 0.7
+# A particle joins another that leads it, by its own cost, by this x sqrt(parts) temperatures.
+FOLLOW = 0.5
+
+
+class Swarm:
+    """During a phase, each particle has a direction, the scalarization for it, and a walk."""
+
+    def __init__(
+        self,
+        problem: CellSchedulingProblem,
+        sequences: Array,
+        random_spread: Array,
+        rng: np.random.Generator,
+    ) -> None:
+        """`random_spread` is that of each objective over random sequences."""
+        self.problem, self.random_spread, self.rng = problem, random_spread, rng
+        self.sequences = self.own_best = sequences
+        self.particles = Particles(sequences, rng)
+        self.directions: list[Direction] = []
+        self.scalarizations: list[Scalarization] = []
+        self.walks: list[Walk] = []
+
+    def choose_leaders(self, front: Evaluated, is_opening: bool) -> Array:
+        """Give each particle a new direction; return the point of the front that leads it there."""
+        scale, leaders, self.directions = self._scale(front, is_opening), [], []
+        for direction in spread_directions(
+            self.problem.coefficients, len(self.sequences), self.rng
+        ):
+            leader, capped = pick_leader(direction, front.F, scale, self.rng)
+            self.directions.append(direction if is_opening else capped)
+            leaders.append(leader)
+        self.rescale(front, is_opening)
+        sequences: Array = front.sequences[leaders]
+        return sequences
+
+    def rescale(self, front: Evaluated, is_opening: bool) -> None:
+        """Suit the scalarizations to the front as it now is."""
+        scale, coefficients = self._scale(front, is_opening), self.problem.coefficients
+        self.scalarizations = [each.scalarization(coefficients, scale) for each in self.directions]
+
+    def fly_towards(self, leaders: Array) -> Array:
+        particles = self.particles
+        particles.repair(self.sequences)
+        flown = particles.fly(INERTIA, particles.at(self.own_best), particles.at(leaders), self.rng)
+        return self.problem.frozen_first(flown)
+
+    def start_walks(self, starts: Array) -> None:
+        self.walks = [
+            self.problem.engine.start_walk(start, scalarization, self.rng)
+            for start, scalarization in zip(starts, self.scalarizations, strict=True)
+        ]
+
+    def follow(self) -> None:
+        """Move each particle that another leads by far to that one's sequence."""
+        metrics = self.problem.engine.score(self.sequences)
+        margin = FOLLOW * math.sqrt(self.problem.n_free)
+        for particle, walk in enumerate(self.walks):
+            costs = self.scalarizations[particle].cost(metrics)
+            if costs[particle] - costs.min() > margin * walk.state[TEMPERATURE]:
+                walk.sequence[:] = self.sequences[costs.argmin()]
+
+    def catch_up(self) -> Array:
+        """Take over the walks' sequences."""
+        self.sequences = np.array([walk.sequence for walk in self.walks], np.int64)
+        return self.sequences
+
+    def end_walks(self) -> None:
+        self.own_best, self.walks = np.array([walk.best for walk in self.walks], np.int64), []
+
+    def _scale(self, front: Evaluated, is_opening: bool) -> Array:
+        least = self.random_spread * (1 if is_opening else 0.05)
+        scale: Array = np.maximum(np.ptp(front.F, axis=0), least)
+        return scale

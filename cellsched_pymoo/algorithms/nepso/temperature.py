@@ -1,0 +1,26 @@
+"""How hot a particle anneals: the share of its moves that go uphill, at a phase's start and end."""
+
+from ...kernels.engine import Landscape
+from .plan import Activity
+
+_HOT = 0.18
+_COLDEST, _LEAST_COLD = 0.004, 0.04
+_ON_PLATEAUS = (0.08, 0.005)
+_COOL = (0.03, 0.005)
+# Where costs are rugged, a cooler walk stays at its first lucky sequence.
+_WHERE_RUGGED = {Activity.EXPLORE: (0.4, 0.08), Activity.REFINE: (0.12, 0.02)}
+
+
+def uphill_shares(
+    activity: Activity, effort: float, landscape: Landscape, is_from_beam: bool
+) -> tuple[float, float]:
+    """`effort` is a particle's moves in one cycle, for each pair of parts."""
+    if landscape is Landscape.RUGGED:
+        return _WHERE_RUGGED[activity]
+    if landscape is Landscape.PLATEAUS:
+        return _ON_PLATEAUS if activity is Activity.EXPLORE else _COOL
+    if is_from_beam:
+        return _COOL  # Heat would undo a beam's work, which annealing cannot redo on many parts.
+    # With moves to spare, most is found well above freezing. With few, the walk must settle.
+    cold = min(_COLDEST * max(effort, 1) ** 0.7, _LEAST_COLD)
+    return (_HOT, cold) if activity is Activity.EXPLORE else (0.45 * cold**0.5, 0.8 * cold)

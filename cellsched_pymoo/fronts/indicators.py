@@ -1,0 +1,43 @@
+"""The quality of fronts, under one shared normalisation."""
+
+from collections.abc import Iterable
+
+import moocore
+import numpy as np
+
+from ..util.arrays import Array
+from .dominance import nondominated
+
+CORNER = 1.1
+_MAX_EXACT_OBJECTIVES = 4
+
+
+class Yardstick:
+    """Scales each objective to 0..1 over all the given fronts, and measures against their union."""
+
+    def __init__(self, fronts: Iterable[Array]) -> None:
+        points = np.vstack(list(fronts)).astype(float)
+        self.lower, span = points.min(axis=0), np.ptp(points, axis=0)
+        self.span = np.where(span > 1e-11 * np.abs(self.lower), span, 1.0)
+        self.best = self._scaled(points[nondominated(points)])
+        self._whole = _volume(self.best)
+
+    def hypervolume(self, F: Array) -> float:
+        """As a share of the union's."""
+        return round(_volume(self._scaled(F)) / self._whole, 10)
+
+    def igd_plus(self, F: Array) -> float:
+        excess = np.maximum(self._scaled(F)[None] - self.best[:, None], 0)
+        return round(float(np.linalg.norm(excess, axis=2).min(axis=1).mean()), 10)
+
+    def _scaled(self, F: Array) -> Array:
+        scaled: Array = (F - self.lower) / self.span
+        return scaled
+
+
+def _volume(points: Array) -> float:
+    corner = np.full(points.shape[1], CORNER)
+    if len(corner) == 1:
+        return max(CORNER - float(points.min()), 0.0)
+    measure = moocore.hypervolume if len(corner) <= _MAX_EXACT_OBJECTIVES else moocore.hv_approx
+    return float(measure(points, ref=corner))

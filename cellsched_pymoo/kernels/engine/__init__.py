@@ -1,0 +1,43 @@
+"""The one door to the kernels. Nothing above it knows which kernels suit which line."""
+
+from ..search.archive import Front
+from ..search.evolution_strategy import StepSizes, mean_at, moves_per_step
+from ..search.walk import TEMPERATURE, Cooling, Scalarization, Walk, gain_for
+from ..timing.lanes import ALL_METRICS
+from ..timing.line import COMBINED, FLOW_TIME, MAKESPAN, MEAN_WIP, N_METRICS, UNDERUTILIZATION, WIP
+from ..tools.permutations import first_non_permutation
+from ..tools.vector import LANES
+from .base import Engine, Landscape, Workspace
+from .choice import engine_for
+from .constructions import Construction, FlowTimeBeams, MakespanBeams
+from .in_sequence import SMALLEST_BATCH
+
+__all__ = [
+    "ALL_METRICS",
+    "COMBINED",
+    "FLOW_TIME",
+    "LANES",
+    "MAKESPAN",
+    "MEAN_WIP",
+    "N_METRICS",
+    "SMALLEST_BATCH",
+    "TEMPERATURE",
+    "UNDERUTILIZATION",
+    "WIP",
+    "Construction",
+    "Cooling",
+    "Engine",
+    "FlowTimeBeams",
+    "Front",
+    "Landscape",
+    "MakespanBeams",
+    "Scalarization",
+    "StepSizes",
+    "Walk",
+    "Workspace",
+    "engine_for",
+    "first_non_permutation",
+    "gain_for",
+    "mean_at",
+    "moves_per_step",
+]

@@ -1,0 +1,110 @@
+"""The ways of building good sequences from nothing, of which an engine offers those that suit."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..search.flow_beam import FlowBeam, Prices
+from ..search.two_ended_beam import Guide, TwoEndedBeam
+from ..timing.line import FLOW_TIME, MAKESPAN, Grid, Line
+
+_FEW_PARTS = 40
+_DENSE = 0.9
+
+
+class Construction(Protocol):
+    """One search, grown a few levels at a time so that its caller can stop it."""
+
+    level: int
+
+    def grow(self, n_levels: int) -> bool:
+        """Say whether there is more to do."""
+
+    def best(self, count: int) -> list[tuple[Array, Array]]:
+        """The two ends of the most promising sequences, as far as they have grown."""
+
+
+@dataclass(frozen=True)
+class FlowTimeBeams:
+    """Beams that are good at flow time, and lose to annealing at WIP."""
+
+    line: Line
+    grid: Grid
+
+    @property
+    def beats_annealing(self) -> bool:
+        """As it does from hot, on many parts that skip few machines."""
+        line, n_parts = self.line, len(self.line.release)
+        is_dense = len(line.busy) >= _DENSE * n_parts * np.count_nonzero(line.load)
+        return n_parts - line.n_frozen > _FEW_PARTS and bool(is_dense)
+
+    @property
+    def seconds_per_width(self) -> float:
+        """The nominal cost of a beam one node wide."""
+        n_machines, n_parts = self.grid.busy.shape
+        slowdown = (4 if self.line.has_changeovers else 1) * self.line.busy.itemsize / 4
+        return float(n_parts * (3e-7 + 5.5e-10 * (n_parts + 40) * n_machines * slowdown))
+
+    def start(
+        self, weights: Array, variation: Array, head: Array, tail: Array, width: int
+    ) -> Construction:
+        return FlowBeam(self.line, self.grid, self._prices(weights, variation), width, head, tail)
+
+    def _prices(self, weights: Array, variation: Array) -> Prices:
+        """What idle time and placed work are likely to cost the parts that are still to come.
+
+        Idle time delays every one of them, the more so on loaded machines and early in the line.
+        Work early in the line holds them up too. `variation`, four numbers near 0, varies beams.
+        """
+        load = self.line.load
+        n_parts, n_machines = len(self.line.release), len(load)
+        done = np.arange(1, n_parts + 1)[:, None] / n_parts
+        downstream = np.linspace(0, 1, n_machines)
+        influence = np.exp(
+            6 * (load / load.max() - 1) - (1 - 0.4 * done + variation[0]) * downstream
+        )
+        influence /= influence.sum(axis=1, keepdims=True)
+        per_flow = weights[FLOW_TIME] / (weights[FLOW_TIME] + weights[MAKESPAN] / n_parts)
+        waiting = per_flow * n_parts * (1 - done)
+        idle = (
+            (waiting + (1 - per_flow) * n_parts)
+            * influence
+            * np.exp(0.25 + 0.4 * done + variation[1] / 2)
+        )
+        work = (
+            waiting
+            * (0.1 + 0.2 * done + variation[2] / 4 - (0.4 + variation[3]) * (downstream - 0.5))
+            / n_machines
+        )
+        return Prices(np.float32(per_flow), idle.astype(np.float32), work.astype(np.float32))
+
+
+class MakespanBeams(Protocol):
+    @property
+    def seconds_per_width(self) -> float:
+        """The nominal cost of a beam one node wide."""
+
+    def start(self, limit: float, weight: float, head: Array, width: int) -> Construction:
+        """A search for a makespan below `limit`. `weight`, about 1, varies what guides it."""
+
+
+@dataclass(frozen=True)
+class TwoEndedBeams:
+    line: Line
+    grid: Grid
+
+    @property
+    def seconds_per_width(self) -> float:
+        n_machines, n_parts = self.grid.busy.shape
+        per_level = 4e-7 + 1.5e-9 * (n_parts + 40) * n_machines
+        return float(n_parts * per_level * self.line.busy.itemsize / 4)
+
+    def start(self, limit: float, weight: float, head: Array, width: int) -> Construction:
+        """Idle time counts for less as the sequence fills and the bound becomes the makespan."""
+        n_parts = len(self.line.release)
+        done = np.arange(1, n_parts + 1) / n_parts
+        idle_weight = (weight / n_parts * (1 - done**2)).astype(np.float32)
+        guide = Guide(limit * self.line.ticks_per_unit, idle_weight)
+        return TwoEndedBeam(self.line, self.grid, guide, width, head)

@@ -1,0 +1,116 @@
+"""The engine for a plain line on which every machine keeps to the sequence."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..search.anneal import anneal_in_lanes
+from ..search.anneal_makespan import anneal_makespan
+from ..search.archive import Front, LocalArchive
+from ..search.branch_and_bound import Branch, branch_and_bound
+from ..search.insertion import scan_insertions
+from ..search.neighbours import new_steps
+from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
+from ..timing.batch import score_batch
+from ..timing.heads_and_tails import Paths
+from ..timing.lanes import Lanes
+from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE
+from ..timing.scalar import score_each
+from ..tools.vector import LANES, aligned_zeros
+from .base import Engine, Landscape, Search, Workspace
+from .constructions import FlowTimeBeams, MakespanBeams, TwoEndedBeams
+
+_MAKESPAN_REACH = 25
+SMALLEST_BATCH = 4 * LANES
+
+
+class SequenceEngine(Engine):
+    most_parts_to_prove = 13
+
+    def score(self, sequences: Array) -> Array:
+        return score_each(self.line, self.grid, SEQUENCE, sequences)
+
+    def score_population(self, sequences: Array) -> Array:
+        if len(sequences) < SMALLEST_BATCH:  # A swarm is too small to wait for more compiling.
+            return self.score(sequences)
+        return score_batch(self.line, self.grid, sequences)
+
+    def insertions(
+        self, sequences: Array, first: int, wanted: int, workspace: Workspace
+    ) -> Iterator[Array]:
+        head, lanes, steps, _ = workspace.get(self._lanes)
+        yield scan_insertions(self.line, head, lanes, steps, sequences, first, wanted)
+
+    @property
+    def seconds_per_scan(self) -> float:
+        return 1.25e-10 * self.n_parts * len(self.line.busy)
+
+    def affordable_reach(self, seconds: float) -> float:
+        return max(math.sqrt(seconds * 1e10 / len(self.line.busy)), LANES)
+
+    def flow_time_beams(self) -> FlowTimeBeams | None:
+        return FlowTimeBeams(self.line, self.grid)
+
+    def makespan_beams(self) -> MakespanBeams | None:
+        return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)
+
+    def landscape(self, scalarization: Scalarization) -> Landscape:
+        return Landscape.PLATEAUS if scalarization.is_makespan else Landscape.SMOOTH
+
+    def seconds_per_move(self, scalarization: Scalarization) -> float:
+        line, n_free = self.line, self.n_free
+        slowdown: float = (2 if line.has_changeovers else 1) * line.busy.itemsize / 4
+        if scalarization.is_makespan:
+            return 1e-7 + 5e-9 * len(line.load) * min(n_free, 2 * _MAKESPAN_REACH) * slowdown
+        n_steps = 0.55 * n_free + 2 * min(n_free, LANES)
+        return 8e-7 + n_steps * (2.5e-8 + 2.4e-9 * len(line.busy) / self.n_parts) * slowdown
+
+    def prover(
+        self, sequence: Array, n_fixed: int, seconds: float
+    ) -> Callable[[Front], tuple[Array, bool]]:
+        line = self.line
+        branch, scratch = Branch.of(line, sequence), np.zeros(N_METRICS + len(line.load) + 16)
+        n_nodes = 1 + int(seconds / (5e-8 + 3e-9 * len(line.busy)))
+
+        def search(front: Front) -> tuple[Array, bool]:
+            archive = LocalArchive.beyond(front, self.n_parts)
+            is_done = branch_and_bound(line, branch, n_fixed, archive, scratch, n_nodes)
+            return archive.new_sequences(), is_done
+
+        return search
+
+    def _anneal(
+        self,
+        walk: Walk,
+        scalarization: Scalarization,
+        cooling: Cooling,
+        front: Front,
+        metrics: Array,
+        workspace: Workspace,
+    ) -> tuple[Array, int]:
+        if not scalarization.is_makespan:
+            return super()._anneal(walk, scalarization, cooling, front, metrics, workspace)
+        cost, walk.state[BEST_COST] = metrics[:, MAKESPAN]
+        heads, tails = workspace.get(self._paths)
+        n_scored = anneal_makespan(
+            self.line, self.grid, walk, cost, cooling, heads, tails, _MAKESPAN_REACH
+        )
+        return np.array([walk.best]), n_scored
+
+    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
+        return anneal_in_lanes(self.line, *search, *workspace.get(self._lanes))
+
+    def _typical_cost(self, metrics: Array, scalarization: Scalarization) -> float:
+        if scalarization.is_makespan:
+            return float(metrics[MAKESPAN])
+        return super()._typical_cost(metrics, scalarization)
+
+    def _lanes(self) -> tuple[Any, Any, Array, Array]:
+        line = self.line
+        return Lanes.of(line), Lanes.of(line), new_steps(line), aligned_zeros((1, LANES), float)
+
+    def _paths(self) -> tuple[Paths, Paths]:
+        return Paths.of(self.line), Paths.of(self.line)

@@ -1,0 +1,98 @@
+"""The engine for a plain line under `priority` or `fifo`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..search.anneal_overtaking import anneal_with_overtaking
+from ..search.archive import Front, LocalArchive
+from ..search.enumerate_overtaking import enumerate_overtaking
+from ..search.evolution_strategy import Samples, StepSizes, evolve
+from ..search.walk import Scalarization, Walk
+from ..timing.lanes import Lanes
+from ..timing.queues import Queues
+from ..timing.scalar import score_each
+from ..tools.vector import LANES, aligned_zeros
+from .base import Engine, Search, Workspace
+
+
+@dataclass(frozen=True)
+class OvertakingEngine(Engine):
+    rule: int
+
+    is_rugged = True
+    most_parts_to_prove = 12
+
+    def score(self, sequences: Array) -> Array:
+        return score_each(self.line, self.grid, self.rule, sequences)
+
+    @property
+    def seconds_per_scan(self) -> float:
+        return 2e-8 * self.n_parts * len(self.line.busy)
+
+    def affordable_reach(self, seconds: float) -> float:
+        return seconds * 8e7 / (len(self.line.busy) * self.n_parts)
+
+    def seconds_per_move(self, scalarization: Scalarization) -> float:
+        busy = self.line.busy
+        return float(2e-6 + len(busy) * (9e-8 + 1.5e-10 * self.n_parts) * busy.itemsize / 4)
+
+    def evolve(
+        self,
+        walk: Walk,
+        mean: Array,
+        scalarization: Scalarization,
+        step_sizes: StepSizes,
+        front: Front,
+        workspace: Workspace | None = None,
+    ) -> tuple[Array, int]:
+        frozen, workspace = walk.sequence[: self.line.n_frozen].copy(), workspace or Workspace()
+        archive, wanted = LocalArchive.beyond(front, len(mean)), front.wanted(scalarization.weights)
+        search = scalarization, mean, frozen, walk.rng, step_sizes, archive, wanted
+        queues, lanes = workspace.get(self._queues)
+        evolve(
+            self.line, self.grid, self.rule, *search, queues, lanes, workspace.get(self._samples)
+        )
+        order = np.argsort(mean, kind="stable")
+        walk.sequence[len(frozen) :] = order[~np.isin(order, frozen)]
+        walk.best[:] = walk.sequence
+        return np.argsort(archive.new_sequences()), step_sizes.n_steps * LANES
+
+    def prover(
+        self, sequence: Array, n_fixed: int, seconds: float
+    ) -> Callable[[Front], tuple[Array, bool]]:
+        order, arrays = np.array(sequence, np.int32), self._queues()
+        n_batches = int(seconds / (1e-8 * len(self.line.busy) * self.n_parts) + 0.9)
+
+        def search(front: Front) -> tuple[Array, bool]:
+            archive = LocalArchive.beyond(front, self.n_parts)
+            is_done = enumerate_overtaking(
+                self.line,
+                self.grid,
+                self.rule,
+                order,
+                n_fixed,
+                archive,
+                front.wanted(),
+                *arrays,
+                n_batches,
+            )
+            return archive.new_sequences(), is_done
+
+        return search
+
+    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
+        arrays = *workspace.get(self._queues), *workspace.get(self._trials)
+        return anneal_with_overtaking(self.line, *search, self.grid, self.rule, *arrays)
+
+    def _queues(self) -> tuple[Any, Any]:
+        return Queues.of(self.line), Lanes.of(self.line)
+
+    def _trials(self) -> tuple[Array, Array]:
+        return aligned_zeros((LANES, self.n_parts), np.int32), aligned_zeros((1, LANES), float)
+
+    def _samples(self) -> Samples:
+        return Samples.of(self.line)

@@ -1,0 +1,78 @@
+"""Annealing under `priority` and `fifo`: each lane tries a move of its own."""
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..timing.lanes import Lanes
+from ..timing.line import Grid, Line
+from ..timing.queues import Queues, score_queues
+from ..tools.jit import helper, kernel
+from ..tools.random import between, uniform
+from ..tools.vector import LANES
+from .archive import LocalArchive, offer
+from .boltzmann import draw_lane, price_lanes, within_reach
+from .moves import INTERCHANGE, apply_move, copy
+from .walk import TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
+
+# The mix of moves, as chances.
+_INTERCHANGES = 0.5
+_FAR = 0.9  # anywhere, not just within _NEAR places
+_NEAR = 8
+
+
+@helper
+def _make_move(line: Line, sequence: Array, rng: Array) -> None:
+    n_parts = len(sequence)
+    source = between(rng, line.n_frozen, n_parts)
+    reach = n_parts if uniform(rng) < _FAR else _NEAR
+    target = between(rng, max(line.n_frozen, source - reach), min(n_parts, source + reach + 1) - 1)
+    target += target >= source
+    apply_move(sequence, source, INTERCHANGE if uniform(rng) < _INTERCHANGES else 1, target)
+
+
+@kernel
+def anneal_with_overtaking(
+    line: Line,
+    scalarization: Scalarization,
+    walk: Walk,
+    cost: float,
+    cooling: Cooling,
+    archive: LocalArchive,
+    wanted: int,
+    grid: Grid,
+    rule: int,
+    queues: Queues,
+    lanes: Lanes,
+    trials: Array,
+    costs: Array,
+) -> int:
+    """Walk on from a sequence of the given cost; return the number of candidates scored."""
+    sequence, rng = walk.sequence, walk.rng
+    temperature, share = walk.state[TEMPERATURE], cooling.first_share
+    n_moves = min(cooling.n_moves, (cooling.max_evaluations + LANES - 1) // LANES)
+    decay = (cooling.last_share / share) ** (1 / max(n_moves, 1))
+    for _ in range(n_moves):
+        for lane in range(LANES):
+            copy(sequence, trials[lane])
+            _make_move(line, trials[lane], rng)
+            for place in range(len(sequence)):
+                queues.rank[np.uint64(trials[lane, place]), lane] = place
+        score_queues(line, grid, rule, queues, lanes, wanted)
+        for lane in range(LANES):
+            slot = offer(archive, lanes.totals, lane)
+            if slot >= 0:
+                copy(trials[lane], archive.sequences[slot])
+
+        price_lanes(scalarization, lanes, wanted, costs)
+        near = within_reach(costs, cost, temperature)
+        chosen = draw_lane(costs, near, cost, temperature, rng)
+
+        went_uphill = False
+        if chosen >= 0:
+            copy(trials[chosen], sequence)
+            went_uphill = record_move(walk, cost, costs[0, chosen])
+            cost = costs[0, chosen]
+        temperature = steer(temperature, went_uphill, share, cooling.gain)
+        share *= decay
+    walk.state[TEMPERATURE] = temperature
+    return n_moves * LANES

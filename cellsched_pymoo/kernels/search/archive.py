@@ -1,0 +1,107 @@
+"""The non-dominated points that one kernel call comes across."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..timing.lanes import metric_bits
+from ..timing.line import N_METRICS
+from ..tools.jit import helper, inlined
+from ..tools.vector import LANES, aligned_zeros
+
+# Equal sums of fractions can differ in their last bits; such points are one point.
+TOLERANCE = 1e-12
+_SPARE_SLOTS = 512
+
+
+class Front(NamedTuple):
+    """The points that a search is to improve on."""
+
+    coefficients: Array  # [objective, metric]: objectives are linear in the metrics
+    values: Array  # [point, objective]
+
+    @classmethod
+    def empty(cls, coefficients: Array) -> "Front":
+        return cls(coefficients, np.empty((0, len(coefficients))))
+
+    def wanted(self, weights: Array | float = 0.0) -> int:
+        """The metrics that a kernel must work out: these objectives', and those with a weight."""
+        return metric_bits(np.logical_or(self.coefficients.any(axis=0), weights))
+
+
+class LocalArchive(NamedTuple):
+    """A front that starts as the known one and gains the sequences that improve on it."""
+
+    coefficients: Array
+    point: Array  # the candidate being offered
+    values: Array  # [slot, objective]; infinite in a slot that has been vacated
+    sequences: Array
+    is_new: Array
+    counts: Array  # slots in use, and the slot that last dominated a candidate
+
+    @classmethod
+    def beyond(cls, front: Front, n_parts: int) -> "LocalArchive":
+        coefficients, known = front.coefficients, front.values
+        n_slots = len(known) + (_SPARE_SLOTS if len(coefficients) > 1 else 2 * LANES)
+        values = np.empty((n_slots, len(coefficients)))
+        values[: len(known)] = known
+        counts = aligned_zeros((2,), np.int64)
+        counts[0] = len(known)
+        point = aligned_zeros((len(coefficients),), float)
+        sequences = np.empty((n_slots, n_parts), np.int32)
+        return cls(coefficients, point, values, sequences, np.zeros(n_slots, bool), counts)
+
+    def new_sequences(self) -> Array:
+        found: Array = self.sequences[self.is_new]
+        return found
+
+
+@inlined
+def is_dominated(archive: LocalArchive, metrics: Array, lane: int) -> bool:
+    """Whether a known point is at least as good as `metrics[:, lane]` in every objective."""
+    point, values, size = archive.point, archive.values, archive.counts[0]
+    for objective in range(len(point)):
+        value = 0.0
+        for metric in range(N_METRICS):
+            value += archive.coefficients[objective, metric] * metrics[metric, lane]
+        point[objective] = value + TOLERANCE * abs(value)
+
+    # Successive candidates are alike, so whatever dominated the last one is tried first.
+    slot = archive.counts[1]
+    for _ in range(size):
+        dominated = True
+        for objective in range(len(point)):
+            dominated &= values[slot, objective] <= point[objective]
+        if dominated:
+            archive.counts[1] = slot
+            return True
+        slot = slot + 1 if slot + 1 < size else 0
+    return False
+
+
+@helper
+def offer(archive: LocalArchive, metrics: Array, lane: int) -> int:
+    """The slot in which the caller must store the sequence of `metrics[:, lane]`, or -1."""
+    if is_dominated(archive, metrics, lane):
+        return -1
+    point, values = archive.point, archive.values
+    vacant = size = archive.counts[0]
+    for objective in range(len(point)):
+        point[objective] -= TOLERANCE * abs(point[objective])
+    for slot in range(size):
+        beaten = True
+        for objective in range(len(point)):
+            beaten &= point[objective] <= values[slot, objective]
+        if beaten:
+            vacant = slot
+            archive.is_new[slot] = False
+            for objective in range(len(point)):
+                values[slot, objective] = np.inf
+    if vacant == len(values):
+        return -1
+    archive.counts[0] = max(size, vacant + 1)
+    archive.is_new[vacant] = True
+    for objective in range(len(point)):
+        values[vacant, objective] = point[objective]
+    return int(vacant)

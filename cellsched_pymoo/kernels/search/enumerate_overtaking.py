@@ -1,0 +1,41 @@
+"""Plain enumeration under `priority` and `fifo`, where a head of the sequence bounds nothing."""
+
+from ...util.arrays import Array
+from ..timing.lanes import Lanes
+from ..timing.line import Grid, Line
+from ..timing.queues import Queues, score_queues
+from ..tools.jit import kernel
+from ..tools.permutations import next_permutation
+from ..tools.vector import LANES
+from .archive import LocalArchive, offer
+
+
+@kernel
+def enumerate_overtaking(
+    line: Line,
+    grid: Grid,
+    rule: int,
+    sequence: Array,
+    n_fixed: int,
+    archive: LocalArchive,
+    wanted: int,
+    queues: Queues,
+    lanes: Lanes,
+    n_batches: int,
+) -> bool:
+    """Score sequences from this one on, in lexical order; say whether the last has been reached."""
+    more = True
+    for _ in range(n_batches):
+        if not more or archive.counts[0] + LANES > len(archive.values):
+            break
+        for lane in range(LANES):
+            for place in range(len(sequence)):
+                queues.rank[sequence[place], lane] = place
+            more = more and next_permutation(sequence, n_fixed)
+        score_queues(line, grid, rule, queues, lanes, wanted)
+        for lane in range(LANES):
+            slot = offer(archive, lanes.totals, lane)
+            if slot >= 0:
+                for part in range(len(sequence)):
+                    archive.sequences[slot, queues.rank[part, lane]] = part
+    return not more

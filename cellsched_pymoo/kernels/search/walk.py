@@ -1,0 +1,83 @@
+"""What every annealing shares: its cost, its state and its cooling."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..timing.line import MAKESPAN, N_METRICS
+from ..tools.jit import helper, inlined
+from .moves import copy
+
+TEMPERATURE, CURSOR, BEST_COST = range(3)
+
+
+class Scalarization(NamedTuple):
+    """A cost: weights . metrics + penalties . max(0, metrics - caps).
+
+    The penalties let a search settle in a hollow of the front, which no weights alone can reach.
+    """
+
+    weights: Array
+    penalties: Array
+    caps: Array
+
+    @classmethod
+    def linear(cls, weights: Array) -> "Scalarization":
+        return cls(weights, np.zeros(N_METRICS), np.zeros(N_METRICS))
+
+    @property
+    def is_makespan(self) -> bool:
+        """Whether nothing else counts."""
+        return np.flatnonzero(self.weights + self.penalties).tolist() == [MAKESPAN]
+
+    def cost(self, metrics: Array) -> Array:
+        cost: Array = metrics @ self.weights + np.maximum(metrics - self.caps, 0) @ self.penalties
+        return cost
+
+
+class Walk(NamedTuple):
+    """Where one search stands between kernel calls."""
+
+    sequence: Array
+    best: Array
+    state: Array  # TEMPERATURE, CURSOR, BEST_COST
+    rng: Array
+
+
+class Cooling(NamedTuple):
+    """How long to walk, and what share of moves should go uphill at the start and at the end.
+
+    Steering the temperature by that share suits any objective in any unit.
+    """
+
+    n_moves: int
+    max_evaluations: int
+    first_share: float
+    last_share: float
+    gain: float  # how far one uphill move lowers the temperature
+
+    @classmethod
+    def over(cls, n_moves: int, first_share: float, last_share: float) -> "Cooling":
+        """A whole cooling in one call."""
+        return cls(n_moves, 2**62, first_share, last_share, gain_for(n_moves * last_share))
+
+
+def gain_for(n_uphill: float) -> float:
+    """A gain with which the temperature keeps up, in a cooling of so many uphill moves."""
+    return min(max(20 / (n_uphill + 1), 0.01), 0.3)
+
+
+@helper
+def steer(temperature: float, went_uphill: bool, share: float, gain: float) -> float:
+    steered = temperature * (1 + gain * (share - went_uphill))
+    return min(max(steered, 1e-30), 1e30)
+
+
+@inlined
+def record_move(walk: Walk, before: float, after: float) -> bool:
+    """Keep the walk's sequence if it is the best yet; say whether the move went uphill."""
+    if after < walk.state[BEST_COST]:
+        walk.state[BEST_COST] = after
+        copy(walk.sequence, walk.best)
+    return after > before + 1e-12 * abs(before)

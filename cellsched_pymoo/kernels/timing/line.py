@@ -1,0 +1,96 @@
+"""A cell as the kernels see it: flat arrays of whole ticks."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ...util.arrays import Array
+
+# The rows of every table of metrics.
+WIP, MEAN_WIP, UNDERUTILIZATION, COMBINED, MAKESPAN, FLOW_TIME, TARDINESS = range(7)
+N_METRICS = 7
+SEQUENCE, PRIORITY, FIFO = range(3)
+PART_BITS = 13  # enough for the number or the rank of any part
+
+
+class Line(NamedTuple):
+    """Each part's route as a list of real operations, so that a skipped machine costs nothing."""
+
+    route: Array  # operations route[part] to route[part + 1] are the part's
+    machine: Array  # by operation
+    busy: Array
+    onward: Array  # transport from an operation to the part's next, or to the end of the line
+    release: Array  # by part
+    lead: Array  # transport to the part's first operation
+    due: Array
+    weight: Array
+    family: Array
+    changeover: Array  # [machine, to, from], with one more family that stands for no part at all
+    load: Array  # by machine
+    cycle: float
+    ticks_per_unit: float
+    weight_per_unit: float
+    horizon: int  # no timetable runs longer
+    never: int  # a power of two beyond the horizon
+    # None, not False: numba then compiles the kernels without their code for changeovers.
+    has_changeovers: Literal[True] | None
+    no_family: int
+    n_frozen: int  # the search leaves this many parts at the head of a sequence alone
+
+
+class Grid(NamedTuple):
+    """The same times as [machine, part] tables, for kernels that go machine by machine."""
+
+    busy: Array
+    transport: Array
+
+
+def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
+    """Lay out a cell's ticks, in 32 bits if no sequence can overflow them."""
+    busy, transport, release, changeover = (
+        ticks.busy,
+        ticks.transport,
+        ticks.release,
+        ticks.changeover,
+    )
+    n_parts, n_machines = busy.shape
+    longest = busy + transport + changeover.max(axis=(1, 2))
+    # In sequence, a critical path takes one step down for each part and one across for each
+    # machine. Where parts overtake, it may take in every operation.
+    path = longest.sum() if overtaking else longest.max(axis=1).sum() + longest.max(axis=0).sum()
+    horizon = int(release.max() + path)
+    whole = np.int32 if horizon < 2**30 else np.int64
+
+    part, machine = np.nonzero(busy)
+    route = np.searchsorted(part, np.arange(n_parts + 1))
+    travelled = transport.cumsum(axis=1)
+    on_arrival = travelled[part, machine]
+    on_next_arrival = np.roll(on_arrival, -1)
+    on_next_arrival[route[1:] - 1] = travelled[:, -1]
+
+    n_families = changeover.shape[1]
+    switch = np.zeros((n_machines, n_families + 1, n_families + 1), whole)
+    switch[:, :n_families, :n_families] = changeover.transpose(0, 2, 1)
+    load = busy.sum(axis=0).astype(float)
+    line = Line(
+        route=route.astype(np.uint32),
+        machine=machine.astype(np.uint32),
+        busy=busy[part, machine].astype(whole),
+        onward=(on_next_arrival - on_arrival).astype(whole),
+        release=release.astype(whole),
+        lead=on_arrival[route[:-1]].astype(whole),
+        due=ticks.due.astype(float),
+        weight=ticks.weight.astype(float),
+        family=ticks.family.astype(np.uint32),
+        changeover=switch,
+        load=load,
+        cycle=float(load.max()),
+        ticks_per_unit=float(ticks.per_unit),
+        weight_per_unit=float(ticks.weight_per_unit),
+        horizon=horizon,
+        never=int(np.iinfo(whole).max // 2 + 1),
+        has_changeovers=True if changeover.any() else None,
+        no_family=n_families,
+        n_frozen=n_frozen,
+    )
+    return line, Grid(*(np.array(table.T, np.int64, order="C") for table in (busy, transport)))

@@ -1,0 +1,1 @@
+"""The compiler, vector lanes and random numbers, under every kernel."""
