@@ -65,16 +65,18 @@ def cells(most_parts=20):
     )
 
 
-def reference(cell, sequences, dispatch="sequence", objectives=OBJECTIVES):
+def reference(cell, sequences, dispatch="sequence", objectives=OBJECTIVES, **options):
     """Metrics by the plain Python timetable."""
-    metrics = [Schedule(cell, list(sequence), dispatch).metrics for sequence in sequences]
+    metrics = [
+        Schedule(cell, list(sequence), dispatch, **options).metrics for sequence in sequences
+    ]
     return np.array([[row[name] for name in objectives] for row in metrics])
 
 
-def enumerated_front(cell, objectives, dispatch="sequence", frozen=()):
+def enumerated_front(cell, objectives, dispatch="sequence", frozen=(), **options):
     rest = [part for part in range(cell.n_parts) if part not in frozen]
     values = reference(
-        cell, [[*frozen, *order] for order in permutations(rest)], dispatch, objectives
+        cell, [[*frozen, *order] for order in permutations(rest)], dispatch, objectives, **options
     )
     points = np.unique(values, axis=0)
     return np.array([point for point in points if (points <= point).all(axis=1).sum() == 1])
@@ -89,3 +91,53 @@ def assert_permutations(X, n_parts):
     X = np.atleast_2d(X)
     assert X.dtype.kind == "i"
     assert (np.sort(X, axis=1) == np.arange(n_parts)).all()
+
+
+def real_cell(n_parts, n_stations, seed, dispatch="sequence", scale=1):
+    """A cell and the problem's options, in a mix of rules that is drawn from those allowed."""
+    rng = np.random.default_rng(seed)
+    is_on = rng.random(7) < rng.choice([0.3, 0.7])
+    parallel, pull, buffered, waits, capped, batched, breaks = is_on
+    in_sequence = dispatch == "sequence"
+    station = np.repeat(range(n_stations), rng.integers(1, 4, n_stations) if parallel else 1)
+    cell = varied_cell(n_parts, len(station), seed, scale)
+    alike = np.searchsorted(station, station)
+    if rng.random() < 0.4:
+        works = (
+            cell.processing[:, alike] + scale * (~cell.processing[:, alike].any(axis=1))[:, None]
+        )
+        cell = cell.replace(processing=works, setup=cell.setup[:, alike])
+
+    def limits(values):
+        return np.where(rng.random(n_stations) < 0.25, np.inf, values)
+
+    rules = {"station": [f"S{index}" for index in station], "transport": cell.transport[:, alike]}
+    if buffered and in_sequence and not pull:
+        rules["buffer"] = limits(rng.integers(0, 4, n_stations))
+    if waits and in_sequence and not pull and not breaks:
+        rules["max_wait"] = limits(rng.integers(0, 4, n_stations) * 1.25 * scale)
+    if batched:
+        rules |= {"quantity": rng.integers(1, 8, n_parts), "transfer": rng.integers(1, 4, n_parts)}
+    if breaks:
+        begins = rng.integers(0, 12 * n_parts, (len(station), rng.integers(1, 3 * n_parts + 1)))
+        spells = np.dstack([begins, begins + rng.integers(1, 8, begins.shape)]) / 2 * scale
+        rules["downtime"] = {
+            name: own for name, own in zip(cell.machines, spells, strict=True) if rng.random() < 0.8
+        }
+    options = {"dispatch": dispatch}
+    if pull:
+        options |= {"timing": "pull", "safety": rng.choice([0, 0.125, 2]) * scale}
+    if capped and in_sequence:
+        options["wip_cap"] = int(rng.integers(1, 6))
+    return cell.replace(**rules), options
+
+
+def real_cells(most_parts=20, dispatch=rules, scales=(1, 1, 10**8)):
+    return st.builds(
+        real_cell,
+        st.integers(1, most_parts),
+        st.integers(1, 4),
+        seeds,
+        dispatch,
+        st.sampled_from(scales),
+    )

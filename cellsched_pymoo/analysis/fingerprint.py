@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -36,8 +36,10 @@ def _describe(thing: Any, inside: tuple[int, ...]) -> Iterator[str]:
 
 def _pieces(thing: Any) -> list[Any]:
     """A user's own code counts as set-up; a library's is covered by its version."""
-    if isinstance(thing, dict):
+    if isinstance(thing, Mapping):
         return sorted(thing.items(), key=lambda item: fingerprint(item[0]))
+    if hasattr(thing, "_asdict") and (defaults := _defaults(thing)):
+        return [v for name, v in thing._asdict().items() if not _is_default(defaults, name, v)]
     if isinstance(thing, list | tuple | np.ndarray):
         return list(thing)
     if isinstance(thing, CodeType):
@@ -74,4 +76,16 @@ def _pieces(thing: Any) -> list[Any]:
     if isinstance(thing, np.random.Generator):
         return [thing.bit_generator.state]
     state = getattr(thing, "__dict__", {})
-    return [type(thing), {name: value for name, value in state.items() if name not in _INCIDENTAL}]
+    defaults = _defaults(thing)
+    kept = {n: v for n, v in state.items() if not (n in _INCIDENTAL or _is_default(defaults, n, v))}
+    return [type(thing), kept]
+
+
+def _defaults(thing: object) -> dict[str, Any]:
+    """Those that our own classes declare. They are left out, so a new argument alters no digest."""
+    ours = [kind for kind in type(thing).__mro__ if kind.__module__.startswith("cellsched_pymoo.")]
+    return {n: v for kind in ours for n, v in getattr(kind, "_field_defaults", vars(kind)).items()}
+
+
+def _is_default(defaults: dict[str, Any], name: str, value: object) -> bool:
+    return name in defaults and type(value) is type(defaults[name]) and value == defaults[name]

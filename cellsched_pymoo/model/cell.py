@@ -1,22 +1,27 @@
 """The data of a flow-line cell."""
 
-from collections.abc import Callable, Iterable, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
+from .downtime import Spells, downtime_by_machine
 from .families import changeover_table, index_families
-from .ticks import Ticks, to_ticks
+from .stations import overlaps, require_one_transport, station_indices, station_names, upper_limits
+from .tables import checked_table, require, shaped
+from .ticks import Floats, Integers, Ticks, to_ticks
 
-Floats = NDArray[np.float64]
+REAL_FIELDS = ("station", "buffer", "max_wait", "transfer", "downtime")
 FIELDS = (
     *("processing", "setup", "transport", "parts", "machines", "quantity", "release", "due"),
     *("weight", "family", "families", "changeover"),
+    *REAL_FIELDS,
 )
 
 
@@ -38,6 +43,12 @@ class Cell:
             in which `family` first names them.
         changeover: One time for any change of family, one [from, to] matrix, one such matrix a
             machine, or a mapping {from: {to: time}}.
+        station: A name for each machine. Neighbours of one name are alternatives.
+        buffer: Waiting places in front of a station: one number, one a station, or a mapping by
+            name. 0: a part blocks its machine until the next is free. Infinite: no limit.
+        max_wait: The longest wait in front of a station, between two operations; given likewise.
+        transfer: Pieces that move on together, for all parts or by part. 1: one-piece flow.
+        downtime: {machine or station: [(from, to), ...]}, in which it does no work.
     """
 
     processing: Floats
@@ -53,6 +64,11 @@ class Cell:
     families: tuple[str, ...] | None
     changeover: Floats | None
     ticks: Ticks
+    station: tuple[str, ...] | None = None
+    buffer: Floats | None = None
+    max_wait: Floats | None = None
+    transfer: Floats | None = None
+    downtime: Mapping[str, Spells] | None = None
 
     def __init__(
         self,
@@ -69,6 +85,11 @@ class Cell:
         family: Iterable[object] | None = None,
         families: Iterable[object] | None = None,
         changeover: Any = None,
+        station: Iterable[object] | None = None,
+        buffer: Any = None,
+        max_wait: Any = None,
+        transfer: Any = None,
+        downtime: Mapping[str, Any] | None = None,
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(Cell, unknown)
@@ -84,27 +105,27 @@ class Cell:
             [("of part", part_names), ("on", machine_names)],
         )
 
-        work = _table("processing", processing, 0, by_both)
-        setups = _table("setup", setup, 0, by_both)
+        work = checked_table("processing", processing, 0, by_both)
+        setups = checked_table("setup", setup, 0, by_both)
         for part in np.flatnonzero(~work.any(axis=1)):
             raise ValueError(
                 f"Part {part_names[part]!r} has no operation: all its processing times are 0."
             )
-        _require(
+        require(
             "setup",
             setups,
             (work > 0) | (setups == 0),
             by_both,
             "but there is no processing there: give both or neither",
         )
-        pieces = _table("quantity", quantity, 1, by_part)
+        pieces = checked_table("quantity", quantity, 1, by_part)
         is_count = (pieces >= 1) & (pieces <= 2**50) & (pieces % 1 == 0)
-        _require("quantity", pieces, is_count, by_part, "but must be a whole number, at least 1")
-        due_times = None if due is None else _shaped("due", due, by_part)
+        require("quantity", pieces, is_count, by_part, "but must be a whole number, at least 1")
+        due_times = None if due is None else shaped("due", due, by_part)
         if due_times is not None and np.isposinf(due_times).all():
             due_times = None
         if due_times is not None:
-            _require(
+            require(
                 "due", due_times, due_times > -np.inf, by_part, "but must be a time (inf: none)"
             )
 
@@ -113,30 +134,42 @@ class Cell:
             indices, family_names = index_families(family, families, part_names, changeover)
             if changeover is not None:
                 axes = [("on", machine_names), ("from", family_names), ("to", family_names)]
-                switch = _table(
+                switch = checked_table(
                     "changeover", changeover_table(changeover, family_names, n_machines), 0, axes
                 )
         elif changeover is not None or families is not None:
             raise ValueError("changeover and families need family: the family of each part.")
 
+        station = station_names(station, machine_names)
+        by_station = [("at station", tuple(dict.fromkeys(station or machine_names)))]
+        spells = downtime_by_machine(downtime, machine_names, station or machine_names)
         values: dict[str, Any] = {
             "processing": work,
             "setup": setups,
-            "transport": _table("transport", transport, 0, by_both),
+            "transport": checked_table("transport", transport, 0, by_both),
             "quantity": pieces.astype(np.int64),
-            "release": _table("release", release, 0, by_part),
+            "release": checked_table("release", release, 0, by_part),
             "due": due_times,
-            "weight": _table("weight", weight, 1, by_part),
+            "weight": checked_table("weight", weight, 1, by_part),
             "family": indices,
             "changeover": switch,
+            "station": station,
+            "buffer": upper_limits("buffer", buffer, by_station, 0, is_count=True),
+            "max_wait": upper_limits("max_wait", max_wait, by_station, 0, is_count=False),
+            "transfer": upper_limits("transfer", transfer, by_part, 1, is_count=True),
+            "downtime": spells and MappingProxyType(spells),
         }
-        ticks = to_ticks(**values)
-        for array in (*values.values(), *ticks):
+        vars(self).update(values, parts=part_names, machines=machine_names, families=family_names)
+        require_one_transport(self.transport, self.station_index, by_both)
+        if spells and self.max_wait is not None:
+            raise ValueError(
+                f"max_wait cannot be kept across the downtime of {next(iter(spells))!r}. Limit "
+                "the queue with buffer or wip_cap, or leave one of the two out."
+            )
+        vars(self)["ticks"] = self.to_ticks()
+        for array in (*values.values(), *self.ticks):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
-        vars(self).update(
-            values, parts=part_names, machines=machine_names, families=family_names, ticks=ticks
-        )
 
     @property
     def n_parts(self) -> int:
@@ -147,15 +180,25 @@ class Cell:
         return len(self.machines)
 
     @property
+    def stations(self) -> tuple[str, ...]:
+        """Their names, in line order."""
+        return tuple(dict.fromkeys(self.station or self.machines))
+
+    @property
+    def station_index(self) -> Integers:
+        """For each machine, its place in `stations`."""
+        return station_indices(self.station or self.machines)
+
+    @property
     def busy(self) -> Floats:
         """How long each part occupies each machine: setup + quantity x processing."""
         return self.ticks.busy / self.ticks.per_unit
 
     @property
     def load(self) -> Floats:
-        """The work on each machine."""
-        load: Floats = self.ticks.busy.sum(axis=0) / self.ticks.per_unit
-        return load
+        """The work on each machine; at a station of several, an equal share of its least work."""
+        shares = np.array(self.ticks.loads, float)[self.station_index] / self.ticks.per_unit
+        return np.where(self.processing.any(axis=0), shares, 0.0)
 
     @property
     def cycle(self) -> float:
@@ -167,9 +210,74 @@ class Cell:
         """The index of the machine with the largest load."""
         return int(self.load.argmax())
 
+    @property
+    def at_bottleneck(self) -> NDArray[np.bool_]:
+        """Which machines belong to the bottleneck's station."""
+        station = self.station_index
+        marked: NDArray[np.bool_] = station == station[self.bottleneck]
+        return marked
+
     def replace(self, **changes: Any) -> "Cell":
         """A copy with some arguments changed."""
         return Cell(**{**self._arguments(), **changes})
+
+    def with_parallel(self, counts: Mapping[str, int]) -> "Cell":
+        """A copy with so many alike machines at each named station: Lathe 1, Lathe 2, ..."""
+        if not isinstance(counts, Mapping):
+            example = {self.stations[0]: 2}
+            raise ValueError(f"with_parallel takes a mapping, as in {example}; got {counts!r}.")
+        station, copies = self.station or self.machines, np.ones(self.n_machines, int)
+        for name, count in counts.items():
+            if station.count(checks.one_of("station", name, self.stations)) > 1:
+                raise ValueError(f"Station {name!r} has several machines already.")
+            count = checks.whole_number(f"The number of machines at {name!r}", count)
+            checks.within_limits(self.n_parts, count)
+            copies[station.index(name)] = count
+        checks.within_limits(self.n_parts, int(copies.sum()))
+        source = np.repeat(np.arange(self.n_machines), copies)
+        names = [
+            f"{machine} {number + 1}" if count > 1 else machine
+            for machine, count in zip(self.machines, copies, strict=True)
+            for number in range(count)
+        ]
+        spells = self.downtime or {}
+        return self.replace(
+            processing=self.processing[:, source],
+            setup=self.setup[:, source],
+            transport=self.transport[:, source],
+            changeover=None if self.changeover is None else self.changeover[source],
+            machines=names,
+            station=[station[machine] for machine in source],
+            downtime={
+                name: spells.get(self.machines[machine], ())
+                for name, machine in zip(names, source, strict=True)
+            },
+        )
+
+    def to_ticks(self, also: Sequence[float] = ()) -> Ticks:
+        """The times as whole numbers, on a scale that also holds the given ones."""
+        station, overlap, downtime = self.station_index, None, None
+        if self.transfer is not None:
+            overlap = overlaps(self.processing, self.setup, self.quantity, self.transfer, station)
+        if self.downtime is not None:
+            downtime = [np.reshape(self.downtime.get(name, ()), (-1, 2)) for name in self.machines]
+        return to_ticks(
+            self.processing,
+            self.setup,
+            self.transport,
+            self.quantity,
+            self.release,
+            self.due,
+            self.weight,
+            self.family,
+            self.changeover,
+            station=station if station[-1] + 1 < self.n_machines else None,
+            overlap=overlap if overlap is not None and overlap.any() else None,
+            buffer=self.buffer,
+            max_wait=self.max_wait,
+            downtime=downtime,
+            also=also,
+        )
 
     def indices(self, parts: Iterable[object], what: str = "sequence") -> list[int]:
         """The indices of distinct parts, each given by name or by index."""
@@ -205,7 +313,8 @@ class Cell:
         return [np.argsort(key, kind="stable") for key in (*keys, self.family) if key is not None]
 
     def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in FIELDS}
+        values = {name: getattr(self, name) for name in FIELDS}
+        return {name: dict(v) if isinstance(v, Mapping) else v for name, v in values.items()}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Cell):
@@ -236,9 +345,6 @@ class Cell:
         return f"<Cell: {self.n_parts} parts x {self.n_machines} machines>"
 
 
-_Axes = list[tuple[str, tuple[str, ...]]]
-
-
 def _size(processing: Any) -> tuple[int, int]:
     shape: tuple[int, ...] = getattr(processing, "shape", ())
     if len(shape) != 2:
@@ -251,39 +357,3 @@ def _size(processing: Any) -> tuple[int, int]:
         raise ValueError(f"processing must be a table of parts x machines; got shape {shape}.")
     checks.within_limits(*shape)
     return shape[0], shape[1]
-
-
-def _shaped(what: str, values: Any, axes: _Axes) -> Floats:
-    shape = tuple(len(names) for _, names in axes)
-    # pandas objects carry names, and their order may differ from the cell's.
-    if hasattr(values, "reindex"):
-        for axis, (labels, (_, names)) in enumerate(zip(values.axes, axes, strict=False)):
-            place = {str(label): index for index, label in enumerate(labels)}
-            if len(labels) == len(names) and set(place) == set(names):
-                values = values.take([place[name] for name in names], axis=axis)
-    table = checks.numbers(what, values)
-    if table.ndim == 0:
-        return np.full(shape, table)
-    if table.shape != shape:
-        raise ValueError(f"{what} must have shape {shape}; got {table.shape}.")
-    return table
-
-
-def _table(what: str, values: Any, default: float, axes: _Axes) -> Floats:
-    table = _shaped(what, default if values is None else values, axes)
-    _require(
-        what, table, np.isfinite(table), axes, "but must be a finite number, not NaN or infinite"
-    )
-    _require(what, table, table >= 0, axes, "but cannot be negative")
-    return table
-
-
-def _require(
-    what: str, table: Floats, holds: NDArray[np.bool_], axes: _Axes, complaint: str
-) -> None:
-    if not holds.all():
-        index = tuple(np.argwhere(~holds)[0])
-        place = " ".join(
-            f"{word} {names[at]!r}" for (word, names), at in zip(axes, index, strict=True)
-        )
-        raise ValueError(f"{what} {place} is {table[index]:g}, {complaint}.")

@@ -1,72 +1,106 @@
 """A sequence, timed and measured."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks, text
+from . import text
 from .cell import Cell
-from .objectives import DISPATCH_RULES
-from .timetable import timetable
+from .policy import Policy
+from .ticks import Floats, Integers
+from .timetable import Timetable
 
 
 class Schedule:
     """What happens when the parts enter a cell in a given sequence (of names or of indices).
 
+    `dispatch`, `timing`, `safety` and `wip_cap` are as for `CellSchedulingProblem`.
+
     Attributes:
-        start, finish: Parts x machines, NaN where a part skips a machine. Setup comes first.
-        wait: How long each part queues at each machine; NaN if skipped.
-        changeover: The changeover that precedes each operation; NaN if skipped.
+        start, finish: Parts x machines, NaN where a part is not worked. Setup comes first.
+        wait: How long each part queues at each machine; NaN likewise, as in all such tables.
+        changeover: The changeover that precedes each operation.
+        changeover_start, setup_finish: When that begins at the latest, and when the setup ends.
+        blocked: How long a finished part keeps the machine, for want of room at the next.
+        entry: By part: when it sets out for its first operation.
         completion, throughput, wip, tardiness: By part. Tardiness is unweighted here.
-        utilization: By machine: load over the time from first start to last finish; NaN if unused.
-        bottleneck: The index of the machine with the largest load.
+        load: By machine: the work that it does.
+        utilization: By machine: load over its station's time from first start to last finish,
+            without its downtime; NaN if no part could use it.
+        bottleneck: The index of the machine with the largest load in the cell.
         metrics: Every objective by name; tardiness only if the cell has due times.
     """
 
-    def __init__(self, cell: Cell, sequence: Iterable[object], dispatch: str = "sequence") -> None:
+    def __init__(
+        self,
+        cell: Cell,
+        sequence: Iterable[object],
+        dispatch: str = "sequence",
+        *,
+        timing: str = "push",
+        safety: float = 0,
+        wip_cap: int | None = None,
+    ) -> None:
         self.cell = cell
-        self.dispatch = checks.one_of("dispatch rule", dispatch, DISPATCH_RULES)
+        self.policy = policy = Policy.checked(cell, dispatch, timing, safety, wip_cap)
+        self.dispatch, self.timing = policy.dispatch, policy.timing
+        self.safety, self.wip_cap = policy.safety, policy.wip_cap
         self.sequence = np.array(_permutation(cell, sequence), np.int64)
         self.bottleneck = cell.bottleneck
 
-        ticks, unit = cell.ticks, cell.ticks.per_unit
-        operations, completions = timetable(ticks, self.sequence.tolist(), dispatch)
-        part, machine, *times = np.array(operations).T
-        tables = np.full((4, cell.n_parts, cell.n_machines), np.nan)
-        tables[:, part, machine] = times
-        arrival, start, finish, changeover = tables
-        completion = np.array(completions)
-        first_wait = (start - arrival)[np.arange(cell.n_parts), (ticks.busy > 0).argmax(axis=1)]
-        throughput = completion - ticks.release - first_wait.astype(np.int64)
+        ticks = policy.ticks(cell)
+        self.ticks_per_unit = unit = ticks.per_unit
+        timetable = Timetable(ticks, self.sequence.tolist(), policy)
+        start, finish, wait, changeover, changeover_start, setup_finish, blocked = _tables(
+            timetable
+        )
+        completion = np.array([timetable.completion(part) for part in range(cell.n_parts)])
+        entry = np.array([timetable.entry(part) for part in range(cell.n_parts)])
+        throughput, cycle = (completion - entry).tolist(), max(ticks.loads)
         late = np.maximum(completion - ticks.due, 0)
-        load = ticks.busy.sum(axis=0)
-        cycle = int(load.max())
-        span = np.fmax.reduce(finish) - np.fmin.reduce(start)
+        load = (ticks.busy * ~np.isnan(start)).sum(axis=0)
+        open_time = _open_times(timetable)
 
-        self.start: NDArray[np.float64] = start / unit
-        self.finish: NDArray[np.float64] = finish / unit
-        self.wait: NDArray[np.float64] = (start - arrival) / unit
-        self.changeover: NDArray[np.float64] = changeover / unit
-        self.completion: NDArray[np.float64] = completion / unit
-        self.throughput: NDArray[np.float64] = throughput / unit
-        self.wip: NDArray[np.int64] = -(-throughput // cycle)
-        self.tardiness: NDArray[np.float64] = late / unit
-        self.utilization: NDArray[np.float64] = load / span
+        self.start: Floats = start / unit
+        self.finish: Floats = finish / unit
+        self.wait: Floats = wait / unit
+        self.changeover: Floats = changeover / unit
+        self.changeover_start: Floats = changeover_start / unit
+        self.setup_finish: Floats = setup_finish / unit
+        self.blocked: Floats = blocked / unit
+        self.entry: Floats = entry / unit
+        self.completion: Floats = completion / unit
+        self.throughput: Floats = (completion - entry) / unit
+        self.wip: Integers = np.array([math.ceil(time / cycle) for time in throughput])
+        self.tardiness: Floats = late / unit
+        self.load: Floats = load / unit
+        self.utilization: Floats = load / np.where(open_time > 0, open_time, np.nan)
 
-        lost = [1 - Fraction(int(load[used]), int(span[used])) for used in np.flatnonzero(load)]
+        lost = [
+            1 - Fraction(int(load[machines].sum()), int(open_time[machines].sum()))
+            for machines in timetable.stations
+            if load[machines].any()
+        ]
         underutilization = sum(lost) / len(lost)
         self.metrics: dict[str, float] = {
             "wip": float(self.wip.sum()),
-            "mean_wip": sum(throughput.tolist()) / cycle,
+            "mean_wip": float(sum(throughput) / cycle),
             "underutilization": float(underutilization),
             "combined": float(int(self.wip.sum()) + 100 * underutilization),
-            "makespan": max(completions) / unit,
+            "makespan": int(completion.max()) / unit,
             "flow_time": sum((completion - ticks.release).tolist()) / unit,
         }
         if cell.due is not None:
             self.metrics["tardiness"] = float(late @ ticks.weight) / (unit * ticks.weight_per_unit)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "policy" not in state:  # pickled by the first release
+            state = vars(Schedule(state["cell"], state["sequence"], state["dispatch"])) | state
+        vars(self).update(state)
 
     @property
     def part_names(self) -> list[str]:
@@ -83,8 +117,8 @@ class Schedule:
 
         A part counts during its throughput, so the area is `mean_wip` times the cycle.
         """
-        unit = self.cell.ticks.per_unit
-        events = np.rint(unit * np.append(self.completion - self.throughput, self.completion))
+        unit = self.ticks_per_unit
+        events = np.rint(unit * np.append(self.entry, self.completion))
         times, index = np.unique(events, return_inverse=True)
         changes = np.bincount(index, np.repeat([1, -1], self.cell.n_parts))
         return times / unit, changes.cumsum().astype(np.int64)
@@ -110,13 +144,34 @@ class Schedule:
 
     def machine_rows(self) -> list[list[object]]:
         """A header, then one row a machine."""
-        spans = np.fmin.reduce(self.start), np.fmax.reduce(self.finish)
-        figures = np.column_stack([self.cell.load, *spans, self.utilization]).tolist()
-        rows = (
-            [name, *figures[machine], "bottleneck" * (machine == self.bottleneck)]
-            for machine, name in enumerate(self.cell.machines)
-        )
-        return [["machine", "load", "first start", "last finish", "utilisation", ""], *rows]
+        cell = self.cell
+        columns: dict[str, Any] = {
+            "machine": cell.machines,
+            "load": self.load.tolist(),
+            "first start": np.fmin.reduce(self.start).tolist(),
+            "last finish": np.fmax.reduce(self.finish).tolist(),
+            "utilisation": self.utilization.tolist(),
+            "": ["bottleneck" * bool(marked) for marked in cell.at_bottleneck],
+        }
+        if cell.station is not None:
+            columns["station"] = cell.station
+        if cell.buffer is not None:
+            columns["blocked"] = np.nansum(self.blocked, axis=0).round(9).tolist()
+        if cell.downtime is not None:
+            end = self.metrics["makespan"]
+            columns["down"] = [
+                round(
+                    float(
+                        sum(
+                            min(to, end) - min(begin, end)
+                            for begin, to in cell.downtime.get(name, ())
+                        )
+                    ),
+                    9,
+                )
+                for name in cell.machines
+            ]
+        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
     def __str__(self) -> str:
         tables = [text.table(rows[0], rows[1:]) for rows in (self.part_rows(), self.machine_rows())]
@@ -125,6 +180,47 @@ class Schedule:
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={text.number(value)}" for name, value in self.metrics.items())
         return f"<Schedule of {self.cell.n_parts} parts: {figures}>"
+
+
+def _tables(timetable: Timetable) -> Floats:
+    """The tables of parts x machines, in the order in which `Schedule` takes them."""
+    tables = np.full((7, *timetable.ticks.busy.shape), np.nan)
+    for part, route in enumerate(timetable.routes):
+        setup, rows = timetable.ticks.setup[part].tolist(), []
+        for previous, own in zip([None, *route], route, strict=False):
+            uptime = timetable.uptime[own.machine]
+            wait = own.start - timetable.arrival(part, own.station, previous)
+            changing, set_up = (
+                uptime.before(own.start, own.changeover),
+                uptime.after(own.start, setup[own.machine]),
+            )
+            rows.append(
+                (
+                    own.start,
+                    own.finish,
+                    wait,
+                    own.changeover,
+                    changing,
+                    set_up,
+                    own.vacated - own.finish,
+                )
+            )
+        tables[:, part, [own.machine for own in route]] = np.transpose(rows)
+    return tables
+
+
+def _open_times(timetable: Timetable) -> Integers:
+    """By machine: from its station's first start to its last finish, without its own downtime."""
+    open_time = np.zeros(len(timetable.worked), np.int64)
+    for machines in timetable.stations:
+        used = [timetable.worked[machine] for machine in machines if timetable.worked[machine]]
+        for machine in machines:
+            if timetable.ticks.busy[:, machine].any():
+                until = timetable.uptime[machine].until
+                open_time[machine] = until(max(own[-1].finish for own in used)) - until(
+                    min(own[0].start for own in used)
+                )
+    return open_time
 
 
 def _permutation(cell: Cell, sequence: Iterable[object]) -> list[int]:

@@ -1,6 +1,9 @@
 """Times as whole ticks, so that sums and comparisons are exact."""
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +33,29 @@ class Ticks(NamedTuple):
     changeover: Integers
     per_unit: float
     weight_per_unit: float
+    # None where the cell does without.
+    station: Integers | None = None  # by machine
+    overlap: Integers | None = None  # [part, station]
+    buffer: Floats | None = None  # by station
+    max_wait: Floats | None = None
+    downtime: tuple[Integers, ...] | None = None  # by machine: rows of (from, to)
+
+    @property
+    def stations(self) -> list[range]:
+        """The machines of each station."""
+        n_machines = self.busy.shape[1]
+        counts = np.ones(n_machines, int) if self.station is None else np.bincount(self.station)
+        return [range(*ends) for ends in pairwise([0, *counts.cumsum().tolist()])]
+
+    @property
+    def loads(self) -> list[Fraction]:
+        """By station: each part's least busy time there, shared by the machines that have a use."""
+        loads = []
+        for machines in self.stations:
+            busy = self.busy[:, machines]
+            least = np.where(busy > 0, busy, busy.max(axis=1, keepdims=True)).min(axis=1)
+            loads.append(Fraction(int(least.sum()), int(busy.any(axis=0).sum()) or 1))
+        return loads
 
 
 def to_ticks(
@@ -42,7 +68,16 @@ def to_ticks(
     weight: Floats,
     family: Integers | None,
     changeover: Floats | None,
+    *,
+    station: Integers | None,
+    overlap: Floats | None,
+    buffer: Floats | None,
+    max_wait: Floats | None,
+    downtime: list[Floats] | None,
+    also: Sequence[float] = (),
 ) -> Ticks:
+    """`also` are further times that must come out whole."""
+    spells = np.vstack(downtime or [np.empty((0, 2))])
     n_parts, n_machines = processing.shape
     if family is None or changeover is None:
         family, changeover = np.zeros(n_parts, np.int64), np.zeros((n_machines, 1, 1))
@@ -51,12 +86,22 @@ def to_ticks(
         work = processing * quantity[:, None]
         busy = work + setup
         switching = n_parts * changeover.max(axis=(1, 2)).sum()
-        horizon = float(release.max() + busy.sum() + transport.sum() + switching)
+        horizon = float(
+            max(release.max(), spells.max(initial=0), *also)
+            + busy.sum()
+            + transport.sum()
+            + switching
+        )
     shortest = float(busy[busy > 0].min())
     finest = MAX_TICKS / horizon if 1e-200 < horizon < 1e200 else 0.0
 
     tables = (work, setup, transport, release, changeover, due[np.isfinite(due)])
-    per_unit = _exact_scale(np.concatenate([table.ravel() for table in tables]), finest)
+    if max_wait is not None:
+        max_wait = np.where(max_wait < horizon, max_wait, np.inf)
+    more = [table[np.isfinite(table)] for table in (overlap, max_wait, spells) if table is not None]
+    per_unit = _exact_scale(
+        np.concatenate([each.ravel() for each in (*tables, *more, np.array(also))]), finest
+    )
     if per_unit is None:
         # A power of ten is at most ten times coarser than the finest scale that fits.
         if finest * shortest < 5 / _MAX_ROUNDING_ERROR:
@@ -84,6 +129,11 @@ def to_ticks(
         changeover=whole(changeover),
         per_unit=per_unit,
         weight_per_unit=weight_per_unit or 1.0,
+        station=station,
+        overlap=None if overlap is None else whole(overlap),
+        buffer=buffer,
+        max_wait=None if max_wait is None else np.rint(max_wait * per_unit),
+        downtime=None if downtime is None else tuple(map(whole, downtime)),
     )
 
 

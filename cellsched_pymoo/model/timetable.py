@@ -1,74 +1,210 @@
-"""The timetable rule in plain Python: the reference against which every kernel is tested."""
+"""The timetable rules in plain Python: the reference against which every kernel is tested."""
 
-from collections.abc import Iterator, Sequence
+import math
+from bisect import insort
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from heapq import heappop, heappush
-from typing import NamedTuple
+from itertools import pairwise
 
-from .ticks import Ticks
+import numpy as np
+
+from .downtime import Uptime
+from .policy import Policy
+from .ticks import Floats, Ticks
 
 
-class Operation(NamedTuple):
+@dataclass(slots=True)
+class Operation:
     """One part's stay at one machine, in ticks."""
 
     part: int
+    station: int
     machine: int
-    arrival: int
     start: int
     finish: int
     changeover: int
+    room: int  # when the part before it vacated the machine
+    vacated: int
 
 
-def timetable(
-    ticks: Ticks, sequence: Sequence[int], dispatch: str
-) -> tuple[list[Operation], list[int]]:
-    """Every operation, by machine and in the order worked, and each part's completion."""
-    operations = []
-    clock = ticks.release.tolist()
-    for machine in range(ticks.busy.shape[1]):
-        busy = ticks.busy[:, machine].tolist()
-        arrival = [
-            left + move
-            for left, move in zip(clock, ticks.transport[:, machine].tolist(), strict=True)
+class Timetable:
+    """`routes[part]` are its operations, and `worked[machine]` are those in the order worked."""
+
+    def __init__(self, ticks: Ticks, sequence: Sequence[int], policy: Policy) -> None:
+        n_parts, n_machines = ticks.busy.shape
+        self.ticks, self.stations = ticks, ticks.stations
+        self.busy, self.family = ticks.busy.tolist(), ticks.family.tolist()
+        self.release = ticks.release.tolist()
+        into = ticks.transport[:, [machines[0] for machines in self.stations]]
+        self.travelled = into.cumsum(axis=1).tolist()
+        spells = ticks.downtime or [np.empty((0, 2), np.int64)] * n_machines
+        self.uptime = [Uptime(own.tolist()) for own in spells]
+        self.routes: list[list[Operation]] = [[] for _ in range(n_parts)]
+        self.worked: list[list[Operation]] = [[] for _ in range(n_machines)]
+
+        if policy.dispatch == "sequence":
+            self._part_by_part(sequence, policy.wip_cap)
+        else:
+            self._station_by_station(sequence, policy.dispatch)
+        if policy.timing == "pull":
+            self._pull(round(policy.safety * ticks.per_unit))
+
+    def completion(self, part: int) -> int:
+        last = self.routes[part][-1]
+        return int(last.finish + self._transport(last, -1))
+
+    def entry(self, part: int) -> int:
+        """Its first start, less the transport before that."""
+        first = self.routes[part][0]
+        return int(first.start - self.travelled[part][first.station])
+
+    def arrival(self, part: int, station: int, previous: Operation | None) -> int:
+        if previous is None:
+            return int(self.release[part] + self.travelled[part][station])
+        overlap = 0 if self.ticks.overlap is None else int(self.ticks.overlap[part, station])
+        return previous.finish + self._transport(previous, station) - overlap
+
+    def _transport(self, previous: Operation, station: int) -> int:
+        travelled = self.travelled[previous.part]
+        return int(travelled[station] - travelled[previous.station])
+
+    def _machines(self, part: int, station: int) -> list[int]:
+        return [machine for machine in self.stations[station] if self.busy[part][machine]]
+
+    def _next_arrival(self, part: int, station: int) -> int:
+        route = self.routes[part]
+        return self.arrival(part, station, route[-1] if route else None)
+
+    def _book(self, part: int, station: int, arrival: int) -> None:
+        """On the machine where it finishes first, after all parts already given to that."""
+        offers = [
+            self._offer(part, station, machine, arrival)
+            for machine in self._machines(part, station)
         ]
-        clock = list(arrival)
-        queue = _Queue([part for part in sequence if busy[part]], arrival, dispatch)
-        previous = None
-        for part in queue:
-            changeover = 0
-            if previous is not None:
-                changeover = int(
-                    ticks.changeover[machine, ticks.family[previous], ticks.family[part]]
-                )
-            start = max(arrival[part], queue.machine_free + changeover)
-            clock[part] = queue.machine_free = start + busy[part]
-            operations.append(
-                Operation(part, machine, arrival[part], start, clock[part], changeover)
+        operation = min(offers, key=lambda offer: (offer.finish, offer.changeover, -offer.room))
+        self.routes[part].append(operation)
+        self.worked[operation.machine].append(operation)
+
+    def _offer(self, part: int, station: int, machine: int, arrival: int) -> Operation:
+        uptime, room, changeover = self.uptime[machine], 0, 0
+        if self.worked[machine]:
+            last = self.worked[machine][-1]
+            room = last.vacated
+            changeover = int(
+                self.ticks.changeover[machine, self.family[last.part], self.family[part]]
             )
-            previous = part
-    return operations, clock
+        start = uptime.start(max(arrival, uptime.after(room, changeover)))
+        finish = uptime.after(start, self.busy[part][machine])
+        return Operation(part, station, machine, start, finish, changeover, room, finish)
+
+    def _part_by_part(self, sequence: Sequence[int], wip_cap: int | None) -> None:
+        completions: list[int] = []
+        rooms: list[list[int]] = [[] for _ in self.stations]
+        for part in sequence:
+            card_free = _nth_latest(completions, wip_cap or math.inf)
+            for station in range(len(self.stations)):
+                if self._machines(part, station):
+                    arrival = self._next_arrival(part, station)
+                    if not self.routes[part]:
+                        arrival = max(arrival, card_free + self.travelled[part][station])
+                    self._book(part, station, arrival)
+            if self.ticks.max_wait is not None:
+                self._limit_waits(self.routes[part], self.ticks.max_wait)
+            if self.ticks.buffer is not None:
+                self._block(self.routes[part], self.ticks.buffer, rooms)
+            insort(completions, self.completion(part))
+
+    def _limit_waits(self, route: list[Operation], max_wait: Floats) -> None:
+        for later, earlier in pairwise(reversed(route)):
+            wait = later.start - self.arrival(later.part, later.station, earlier)
+            delay = int(max(wait - max_wait[later.station], 0))
+            earlier.start += delay
+            earlier.vacated = earlier.finish = earlier.finish + delay
+
+    def _block(self, route: list[Operation], buffer: Floats, rooms: list[list[int]]) -> None:
+        """A part keeps its machine until the next, or a place in front of that, is free."""
+        for earlier, later in pairwise(route):
+            room, places = later.room, buffer[later.station]
+            if places:
+                room = min(room, _nth_latest(rooms[later.station], places))
+            insort(rooms[later.station], later.room)
+            earlier.vacated = max(earlier.finish, room - self._transport(earlier, later.station))
+
+    def _station_by_station(self, sequence: Sequence[int], dispatch: str) -> None:
+        for station in range(len(self.stations)):
+            visitors = [part for part in sequence if self._machines(part, station)]
+            arrival = {part: self._next_arrival(part, station) for part in visitors}
+            order: Iterable[int] = (
+                sorted(visitors, key=arrival.__getitem__)
+                if dispatch == "fifo"
+                else self._by_priority(station, arrival)
+            )
+            for part in order:
+                self._book(part, station, arrival[part])
+
+    def _by_priority(self, station: int, arrival: dict[int, int]) -> Iterator[int]:
+        """Of those that could start soonest, the first in the sequence, as in `arrival`."""
+        parts = list(arrival)
+        booked: set[int] = set()
+        queues = {
+            machine: _Queue(
+                [
+                    (arrival[part], rank)
+                    for rank, part in enumerate(parts)
+                    if self.busy[part][machine]
+                ],
+                self.uptime[machine],
+            )
+            for machine in self.stations[station]
+        }
+        for _ in parts:
+            _, rank = min(
+                queue.soonest(
+                    self.worked[machine][-1].vacated if self.worked[machine] else 0, booked
+                )
+                for machine, queue in queues.items()
+            )
+            booked.add(rank)
+            yield parts[rank]
+
+    def _pull(self, safety: int) -> None:
+        """Each operation as late as its follower and the part's next allow; no completion moves."""
+        following: dict[int, Operation] = {}
+        for machine in reversed(range(len(self.worked))):
+            uptime, machine_needed = self.uptime[machine], math.inf
+            for operation in reversed(self.worked[machine]):
+                part, busy = operation.part, self.busy[operation.part][machine]
+                if later := following.get(part):
+                    spare = later.start - safety - self.arrival(part, later.station, operation)
+                    deadline = int(min(operation.finish + spare, machine_needed))
+                    operation.start = max(operation.start, uptime.before(deadline, busy))
+                    operation.vacated = operation.finish = uptime.after(operation.start, busy)
+                following[part] = operation
+                machine_needed = uptime.before(operation.start, operation.changeover)
 
 
 class _Queue:
-    """Hands a machine its parts in the order that the dispatch rule asks for."""
+    """The parts that one machine could work, each as (arrival, rank in the sequence)."""
 
-    def __init__(self, parts: list[int], arrival: list[int], dispatch: str) -> None:
-        self.parts, self.arrival, self.dispatch = parts, arrival, dispatch
-        self.machine_free = 0
+    def __init__(self, parts: list[tuple[int, int]], uptime: Uptime) -> None:
+        self.coming, self.uptime, self.now = sorted(parts, reverse=True), uptime, 0
+        self.waiting: list[int] = []
 
-    def __iter__(self) -> Iterator[int]:
-        if self.dispatch == "sequence":
-            return iter(self.parts)
-        if self.dispatch == "fifo":
-            return iter(sorted(self.parts, key=self.arrival.__getitem__))
-        return self._by_priority()
-
-    def _by_priority(self) -> Iterator[int]:
-        coming = sorted(
-            ((self.arrival[part], rank) for rank, part in enumerate(self.parts)), reverse=True
-        )
-        waiting: list[int] = []
-        while coming or waiting:
-            now = self.machine_free if waiting else max(self.machine_free, coming[-1][0])
-            while coming and coming[-1][0] <= now:
+    def soonest(self, free: int, booked: set[int]) -> tuple[float, int]:
+        """When the machine could next start a part, and the least rank of those that it could."""
+        coming, waiting = self.coming, self.waiting
+        while True:
+            while waiting and waiting[0] in booked:
+                heappop(waiting)
+            if not (waiting or coming):
+                return math.inf, 0
+            self.now = self.uptime.start(max(free, self.now if waiting else coming[-1][0]))
+            while coming and coming[-1][0] <= self.now:
                 heappush(waiting, coming.pop()[1])
-            yield self.parts[heappop(waiting)]
+            if waiting[0] not in booked:
+                return self.now, waiting[0]
+
+
+def _nth_latest(moments: list[int], n: float) -> int:
+    return moments[-int(n)] if n <= len(moments) else 0

@@ -1,0 +1,83 @@
+"""The spells in which a machine does no work."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from . import checks
+
+Spells: TypeAlias = tuple[tuple[float, float], ...]
+
+
+def downtime_by_machine(
+    downtime: Any, machines: tuple[str, ...], station: tuple[str, ...]
+) -> dict[str, Spells] | None:
+    """Each machine's spells, in order and apart. A station's name stands for all its machines."""
+    if downtime is None:
+        return None
+    if not isinstance(downtime, Mapping):
+        raise ValueError(
+            f"downtime must map machines to spells, as in {{{machines[0]!r}: [(120, 180)]}}; "
+            f"got {downtime!r}."
+        )
+    found: dict[str, list[list[float]]] = {machine: [] for machine in machines}
+    for name, given in downtime.items():
+        checks.one_of("machine or station in downtime:", name, dict.fromkeys((*machines, *station)))
+        spells = checks.numbers(f"downtime of {name!r}", given)
+        if spells.size and (spells.ndim not in (1, 2) or spells.shape[-1] != 2):
+            raise ValueError(f"downtime of {name!r} must be a list of (from, to); got {given!r}.")
+        for begin, end in spells.reshape(-1, 2).tolist():
+            if not 0 <= begin < end < np.inf:
+                raise ValueError(
+                    f"downtime of {name!r} runs from {begin:g} to {end:g}, but must begin at 0 or "
+                    "later, and end at a finite time after that."
+                )
+        for machine, own in zip(machines, station, strict=True):
+            if name == (machine if name in found else own):
+                found[machine] += spells.reshape(-1, 2).tolist()
+    return {machine: merged(spells) for machine, spells in found.items() if spells} or None
+
+
+def merged(spells: Iterable[Sequence[float]]) -> Spells:
+    apart: list[tuple[float, float]] = []
+    for begin, end in sorted(map(tuple, spells)):
+        if apart and begin <= apart[-1][1]:
+            earlier = apart.pop()
+            begin, end = earlier[0], max(earlier[1], end)
+        apart.append((begin, end))
+    return tuple(apart)
+
+
+class Uptime:
+    """One machine's working time against the cell's clock, in ticks."""
+
+    def __init__(self, spells: Sequence[Sequence[int]]) -> None:
+        self.begins, self.ends = [begin for begin, _ in spells], [end for _, end in spells]
+        self.lost = [0, *accumulate(end - begin for begin, end in spells)]
+        self.worked = [begin - lost for begin, lost in zip(self.begins, self.lost, strict=False)]
+
+    def until(self, time: int) -> int:
+        """The working time from 0."""
+        passed = bisect_right(self.ends, time)
+        return min([time - self.lost[passed], *self.worked[passed : passed + 1]])
+
+    def start(self, time: int) -> int:
+        """The first moment from `time` at which the machine works."""
+        return self.before(time, 0) if self.ends else time
+
+    def after(self, time: int, work: int) -> int:
+        """When so much work, begun at `time`, is done."""
+        if not (self.ends and work):
+            return time + work
+        done = self.until(time) + work
+        return done + self.lost[bisect_left(self.worked, done)]
+
+    def before(self, time: int, work: int) -> int:
+        """The latest start from which so much work is done by `time`."""
+        if not self.ends:
+            return time - work
+        done = self.until(time) - work
+        return done + self.lost[bisect_right(self.worked, done)]
