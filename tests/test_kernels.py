@@ -20,8 +20,9 @@ from cellsched_pymoo.kernels.search.insertion import all_insertions
 from cellsched_pymoo.kernels.search.two_ended_beam import Guide, TwoEndedBeam
 from cellsched_pymoo.kernels.search.walk import BEST_COST, Cooling, Scalarization
 from cellsched_pymoo.kernels.timing.batch import score_batch
-from cellsched_pymoo.kernels.timing.lanes import ALL_METRICS, Lanes
+from cellsched_pymoo.kernels.timing.lanes import Lanes
 from cellsched_pymoo.kernels.timing.queues import Queues, score_queues
+from cellsched_pymoo.kernels.timing.totals import ALL_METRICS
 from cellsched_pymoo.kernels.tools.vector import LANES
 from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
 

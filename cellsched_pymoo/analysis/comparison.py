@@ -20,7 +20,17 @@ from .store import Key, Store
 from .study import Study
 from .workers import LocalProcesses
 
-_PROBLEM_OPTIONS = ("objectives", "weights", "bounds", "dispatch", "encoding", "frozen")
+_PROBLEM_OPTIONS = (
+    "objectives",
+    "weights",
+    "bounds",
+    "dispatch",
+    "timing",
+    "safety",
+    "wip_cap",
+    "encoding",
+    "frozen",
+)
 
 
 def compare(

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from ..kernels.engine import N_METRICS, WIP, Engine, Front, engine_for
-from ..model import DISPATCH_RULES, OBJECTIVES, Cell, Schedule, checks
+from ..model import OBJECTIVES, Cell, Schedule, checks
+from ..model.policy import Policy
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
@@ -43,10 +44,18 @@ class CellSchedulingProblem(Problem):
         weights: One an objective, for a weighted sum (Eq. 13) in place of a Pareto front.
         bounds: One (lower, upper) an objective, to normalise that sum; estimated if not given.
         dispatch: Which part a machine takes next: "sequence", "priority" or "fifo".
+        timing: "push" starts each operation as early as it can. "pull" holds parts back, and
+            moves no completion.
+        safety: Under pull, how long before its next operation a part should be there.
+        wip_cap: At most this many parts are in the line, as with CONWIP cards or pallets.
         encoding: "permutation", or "random_keys" for pymoo's continuous algorithms.
         frozen: Parts, by name or index, that stay at the head of the sequence in this order.
             Evaluation moves them there, and pymoo's algorithms keep the repaired X.
     """
+
+    timing: str = "push"
+    safety: float = 0.0
+    wip_cap: int | None = None
 
     def __init__(
         self,
@@ -56,6 +65,9 @@ class CellSchedulingProblem(Problem):
         weights: ArrayLike | None = None,
         bounds: ArrayLike | None = None,
         dispatch: str = "sequence",
+        timing: str = "push",
+        safety: float = 0,
+        wip_cap: int | None = None,
         encoding: str = "permutation",
         frozen: Iterable[str | int] = (),
         n_ieq_constr: int = 0,
@@ -69,7 +81,9 @@ class CellSchedulingProblem(Problem):
             )
         self.cell = cell
         self.objectives = _checked_objectives(objectives, cell)
-        self.dispatch = checks.one_of("dispatch rule", dispatch, DISPATCH_RULES)
+        policy = Policy.checked(cell, dispatch, timing, safety, wip_cap)
+        self.dispatch, self.timing = policy.dispatch, policy.timing
+        self.safety, self.wip_cap = policy.safety, policy.wip_cap
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)
         self.frozen = tuple(cell.indices(frozen, "frozen"))
         self._columns = [OBJECTIVES.index(name) for name in self.objectives]
@@ -107,7 +121,7 @@ class CellSchedulingProblem(Problem):
             raise ValueError(
                 f"schedule takes one sequence, such as res.X[0]; got {len(sequences)}."
             )
-        return Schedule(self.cell, sequences[0].tolist(), self.dispatch)
+        return Schedule(self.cell, sequences[0].tolist(), **vars(self.policy))
 
     def sequences(self, X: Any) -> Array:
         """The sequence that each row of X stands for, with the frozen parts first.
@@ -164,6 +178,11 @@ class CellSchedulingProblem(Problem):
         )
 
     @property
+    def policy(self) -> Policy:
+        """How the cell is run."""
+        return Policy(self.dispatch, self.timing, self.safety, self.wip_cap)
+
+    @property
     def n_free(self) -> int:
         """The number of parts that are not frozen."""
         return self.cell.n_parts - len(self.frozen)
@@ -202,7 +221,7 @@ class CellSchedulingProblem(Problem):
     @cached_property
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
-        return engine_for(self.cell.ticks, DISPATCH_RULES.index(self.dispatch), len(self.frozen))
+        return engine_for(self.policy.ticks(self.cell), self.policy, len(self.frozen))
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         self.warn_if_flat()

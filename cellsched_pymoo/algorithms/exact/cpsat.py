@@ -8,6 +8,7 @@ import numpy as np
 
 from ...kernels.engine import COMBINED, N_METRICS, UNDERUTILIZATION, WIP
 from ...model import checks
+from ...model.cell import REAL_FIELDS
 from ...model.objectives import OBJECTIVES
 from ...problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ...util.arrays import Array
@@ -82,6 +83,10 @@ def _check(problem: CellSchedulingProblem) -> None:
         raise ValueError(
             f"The CP-SAT model covers sequence dispatch only; got {problem.dispatch!r}."
         )
+    rules = [name for name in REAL_FIELDS if getattr(problem.cell, name) is not None]
+    rules += ["pull timing"] * (problem.timing == "pull") + ["wip_cap"] * bool(problem.wip_cap)
+    if rules:
+        raise ValueError(f"The CP-SAT model does not cover {rules[0]}. Use exact_front or NEPSO.")
     if problem.n_obj != 1:
         raise ValueError("CP-SAT needs one objective, or weights. For a front, use exact_front.")
     if not problem.is_compiled:

@@ -109,8 +109,7 @@ def _check(problem: CellSchedulingProblem, time_limit: float | None) -> None:
     elif problem.n_free > most:
         raise ValueError(
             f"{problem.n_free} parts have too many sequences to prove a front: the most is {most} "
-            "under "
-            f"{problem.dispatch} dispatch. Give a time_limit to try all the same, or use NEPSO."
+            "under these rules. Give a time_limit to try all the same, or use NEPSO."
         )
 
 

@@ -43,7 +43,7 @@ class AnnealingScheme(Scheme):
         self.per_move = engine.seconds_per_move(Scalarization.linear(coefficients.sum(axis=0)))
         self.clock = WorkClock(
             budget,
-            default_work=_default_work(problem.n_free),
+            default_work=_default_work(max(problem.n_free, 1)),
             work_per_second=0.7 * min(budget.threads, self.count),
             work_per_evaluation=self.per_move / min(LANES, problem.n_free + 1),
         )

@@ -3,8 +3,8 @@
 from ..search.archive import Front
 from ..search.evolution_strategy import StepSizes, mean_at, moves_per_step
 from ..search.walk import TEMPERATURE, Cooling, Scalarization, Walk, gain_for
-from ..timing.lanes import ALL_METRICS
 from ..timing.line import COMBINED, FLOW_TIME, MAKESPAN, MEAN_WIP, N_METRICS, UNDERUTILIZATION, WIP
+from ..timing.totals import ALL_METRICS
 from ..tools.permutations import first_non_permutation
 from ..tools.vector import LANES
 from .base import Engine, Landscape, Workspace

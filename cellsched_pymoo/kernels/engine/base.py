@@ -13,7 +13,6 @@ from ..search.archive import Front, LocalArchive
 from ..search.evolution_strategy import StepSizes
 from ..search.insertion import all_insertions
 from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
-from ..timing.line import Grid, Line
 from ..tools.vector import aligned_zeros
 from .constructions import FlowTimeBeams, MakespanBeams
 
@@ -54,8 +53,8 @@ class Engine(ABC):
     Costs are in nominal seconds, which the line alone fixes, so that work is shared out repeatably.
     """
 
-    line: Line
-    grid: Grid
+    line: Any  # of the kind that the engine times
+    grid: Any
 
     is_rugged: ClassVar[bool] = False
     most_parts_to_prove: ClassVar[int]
@@ -65,8 +64,12 @@ class Engine(ABC):
         return len(self.line.release)
 
     @property
+    def n_operations(self) -> int:
+        return int(self.line.route[-1])
+
+    @property
     def n_free(self) -> int:
-        return self.n_parts - self.line.n_frozen
+        return self.n_parts - int(self.line.n_frozen)
 
     @abstractmethod
     def score(self, sequences: Array) -> Array:

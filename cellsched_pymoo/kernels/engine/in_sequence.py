@@ -1,6 +1,7 @@
-"""The engine for a plain line on which every machine keeps to the sequence."""
+"""The engines for lines on which every machine keeps to the sequence."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -17,7 +18,7 @@ from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
 from ..timing.batch import score_batch
 from ..timing.heads_and_tails import Paths
 from ..timing.lanes import Lanes
-from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE
+from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE, Line
 from ..timing.scalar import score_each
 from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Landscape, Search, Workspace
@@ -27,7 +28,26 @@ _MAKESPAN_REACH = 25
 SMALLEST_BATCH = 4 * LANES
 
 
-class SequenceEngine(Engine):
+class LaneEngine(Engine):
+    """Scores the neighbours of a sequence in lanes, from the state of the parts before them."""
+
+    def insertions(
+        self, sequences: Array, first: int, wanted: int, workspace: Workspace
+    ) -> Iterator[Array]:
+        head, lanes, steps, _ = workspace.get(self._lanes)
+        yield scan_insertions(self.line, head, lanes, steps, sequences, first, wanted)
+
+    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
+        return anneal_in_lanes(self.line, *search, *workspace.get(self._lanes))
+
+    @abstractmethod
+    def _lanes(self) -> tuple[Any, Any, Array, Array]:
+        """The head, the lanes, the steps and the costs."""
+
+
+class SequenceEngine(LaneEngine):
+    line: Line
+
     most_parts_to_prove = 13
 
     def score(self, sequences: Array) -> Array:
@@ -37,12 +57,6 @@ class SequenceEngine(Engine):
         if len(sequences) < SMALLEST_BATCH:  # A swarm is too small to wait for more compiling.
             return self.score(sequences)
         return score_batch(self.line, self.grid, sequences)
-
-    def insertions(
-        self, sequences: Array, first: int, wanted: int, workspace: Workspace
-    ) -> Iterator[Array]:
-        head, lanes, steps, _ = workspace.get(self._lanes)
-        yield scan_insertions(self.line, head, lanes, steps, sequences, first, wanted)
 
     @property
     def seconds_per_scan(self) -> float:
@@ -99,9 +113,6 @@ class SequenceEngine(Engine):
             self.line, self.grid, walk, cost, cooling, heads, tails, _MAKESPAN_REACH
         )
         return np.array([walk.best]), n_scored
-
-    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
-        return anneal_in_lanes(self.line, *search, *workspace.get(self._lanes))
 
     def _typical_cost(self, metrics: Array, scalarization: Scalarization) -> float:
         if scalarization.is_makespan:

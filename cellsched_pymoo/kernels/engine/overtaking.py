@@ -13,6 +13,7 @@ from ..search.enumerate_overtaking import enumerate_overtaking
 from ..search.evolution_strategy import Samples, StepSizes, evolve
 from ..search.walk import Scalarization, Walk
 from ..timing.lanes import Lanes
+from ..timing.line import N_METRICS
 from ..timing.queues import Queues
 from ..timing.scalar import score_each
 from ..tools.vector import LANES, aligned_zeros
@@ -65,7 +66,9 @@ class OvertakingEngine(Engine):
         self, sequence: Array, n_fixed: int, seconds: float
     ) -> Callable[[Front], tuple[Array, bool]]:
         order, arrays = np.array(sequence, np.int32), self._queues()
-        n_batches = int(seconds / (1e-8 * len(self.line.busy) * self.n_parts) + 0.9)
+        n_batches = int(
+            seconds / self.seconds_per_move(Scalarization.linear(np.ones(N_METRICS))) + 0.9
+        )
 
         def search(front: Front) -> tuple[Array, bool]:
             archive = LocalArchive.beyond(front, self.n_parts)

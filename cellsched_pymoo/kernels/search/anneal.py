@@ -3,8 +3,7 @@
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...util.arrays import Array
-from ..timing.lanes import Lanes, clear, conclude, work
-from ..timing.line import Line
+from ..timing.any_line import AnyLanes, AnyLine, clear, conclude, work
 from ..tools.jit import helper, kernel
 from ..tools.random import between, uniform
 from ..tools.vector import LANES
@@ -22,7 +21,7 @@ _WHOLE_FAMILY = 0.3  # the block runs on to the next changeover
 
 
 @helper
-def _draw_move(line: Line, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
+def _draw_move(line: AnyLine, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
     """Source, length and first target of a set of moves that change nothing before `cursor`."""
     n_parts = len(sequence)
     far = uniform(rng) < _FAR
@@ -49,15 +48,15 @@ def _draw_move(line: Line, sequence: Array, cursor: int, rng: Array) -> tuple[in
 
 @kernel
 def anneal_in_lanes(
-    line: Line,
+    line: AnyLine,
     scalarization: Scalarization,
     walk: Walk,
     cost: float,
     cooling: Cooling,
     archive: LocalArchive,
     wanted: int,
-    head: Lanes,
-    lanes: Lanes,
+    head: AnyLanes,
+    lanes: AnyLanes,
     steps: Array,
     costs: Array,
 ) -> int:

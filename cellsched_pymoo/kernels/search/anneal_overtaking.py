@@ -1,11 +1,12 @@
 """Annealing under `priority` and `fifo`: each lane tries a move of its own."""
 
+from typing import Any
+
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.lanes import Lanes
-from ..timing.line import Grid, Line
-from ..timing.queues import Queues, score_queues
+from ..timing.any_line import AnyLanes, AnyLine, AnyQueues, score_queues
+from ..timing.line import PART_BITS
 from ..tools.jit import helper, kernel
 from ..tools.random import between, uniform
 from ..tools.vector import LANES
@@ -21,7 +22,7 @@ _NEAR = 8
 
 
 @helper
-def _make_move(line: Line, sequence: Array, rng: Array) -> None:
+def _make_move(line: AnyLine, sequence: Array, rng: Array) -> None:
     n_parts = len(sequence)
     source = between(rng, line.n_frozen, n_parts)
     reach = n_parts if uniform(rng) < _FAR else _NEAR
@@ -32,17 +33,17 @@ def _make_move(line: Line, sequence: Array, rng: Array) -> None:
 
 @kernel
 def anneal_with_overtaking(
-    line: Line,
+    line: AnyLine,
     scalarization: Scalarization,
     walk: Walk,
     cost: float,
     cooling: Cooling,
     archive: LocalArchive,
     wanted: int,
-    grid: Grid,
+    grid: Any,
     rule: int,
-    queues: Queues,
-    lanes: Lanes,
+    queues: AnyQueues,
+    lanes: AnyLanes,
     trials: Array,
     costs: Array,
 ) -> int:
@@ -56,7 +57,9 @@ def anneal_with_overtaking(
             copy(sequence, trials[lane])
             _make_move(line, trials[lane], rng)
             for place in range(len(sequence)):
-                queues.rank[np.uint64(trials[lane, place]), lane] = place
+                part = trials[lane, place]
+                row = place if queues.in_any_order else part  # In order, they need no sorting.
+                queues.rank[np.uint64(row), lane] = place << PART_BITS | part
         score_queues(line, grid, rule, queues, lanes, wanted)
         for lane in range(LANES):
             slot = offer(archive, lanes.totals, lane)

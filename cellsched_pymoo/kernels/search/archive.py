@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.lanes import metric_bits
 from ..timing.line import N_METRICS
+from ..timing.totals import metric_bits
 from ..tools.jit import helper, inlined
 from ..tools.vector import LANES, aligned_zeros
 

@@ -4,7 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...util.arrays import Array
-from ..timing.lanes import Lanes
+from ..timing.any_line import AnyLanes
 from ..timing.line import N_METRICS
 from ..tools.jit import helper, inlined, int64
 from ..tools.random import uniform
@@ -18,7 +18,7 @@ _STAYING_PENALTY = 1.5
 
 
 @inlined
-def price_lanes(scalarization: Scalarization, lanes: Lanes, wanted: int, costs: Array) -> None:
+def price_lanes(scalarization: Scalarization, lanes: AnyLanes, wanted: int, costs: Array) -> None:
     total = broadcast(0.0)
     for metric in range(N_METRICS):
         if wanted >> metric & 1:

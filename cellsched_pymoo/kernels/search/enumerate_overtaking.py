@@ -1,9 +1,10 @@
 """Plain enumeration under `priority` and `fifo`, where a head of the sequence bounds nothing."""
 
+from typing import Any
+
 from ...util.arrays import Array
-from ..timing.lanes import Lanes
-from ..timing.line import Grid, Line
-from ..timing.queues import Queues, score_queues
+from ..timing.any_line import AnyLanes, AnyLine, AnyQueues, score_queues
+from ..timing.line import PART_BITS
 from ..tools.jit import kernel
 from ..tools.permutations import next_permutation
 from ..tools.vector import LANES
@@ -12,15 +13,15 @@ from .archive import LocalArchive, offer
 
 @kernel
 def enumerate_overtaking(
-    line: Line,
-    grid: Grid,
+    line: AnyLine,
+    grid: Any,
     rule: int,
     sequence: Array,
     n_fixed: int,
     archive: LocalArchive,
     wanted: int,
-    queues: Queues,
-    lanes: Lanes,
+    queues: AnyQueues,
+    lanes: AnyLanes,
     n_batches: int,
 ) -> bool:
     """Score sequences from this one on, in lexical order; say whether the last has been reached."""
@@ -30,12 +31,12 @@ def enumerate_overtaking(
             break
         for lane in range(LANES):
             for place in range(len(sequence)):
-                queues.rank[sequence[place], lane] = place
+                queues.rank[sequence[place], lane] = place << PART_BITS | sequence[place]
             more = more and next_permutation(sequence, n_fixed)
         score_queues(line, grid, rule, queues, lanes, wanted)
         for lane in range(LANES):
             slot = offer(archive, lanes.totals, lane)
             if slot >= 0:
                 for part in range(len(sequence)):
-                    archive.sequences[slot, queues.rank[part, lane]] = part
+                    archive.sequences[slot, queues.rank[part, lane] >> PART_BITS] = part
     return not more

@@ -6,14 +6,13 @@ the better ones. Over many steps the luck averages out. This is an evolution str
 samples and weights by rank.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.lanes import Lanes
-from ..timing.line import PART_BITS, Grid, Line
-from ..timing.queues import Queues, score_queues
+from ..timing.any_line import AnyLanes, AnyLine, AnyQueues, score_queues
+from ..timing.line import PART_BITS
 from ..tools.jit import helper, kernel
 from ..tools.random import uniform
 from ..tools.vector import LANES, aligned_zeros
@@ -50,7 +49,7 @@ class Samples(NamedTuple):
     costs: Array
 
     @classmethod
-    def of(cls, line: Line) -> "Samples":
+    def of(cls, line: AnyLine) -> "Samples":
         shapes = (len(line.release), _PAIRS), (_PAIRS,), (1, LANES)
         return cls(*(aligned_zeros(shape, float) for shape in shapes))
 
@@ -97,8 +96,8 @@ def _weigh(costs: Array, pulls: Array) -> None:
 
 @kernel
 def evolve(
-    line: Line,
-    grid: Grid,
+    line: AnyLine,
+    grid: Any,
     rule: int,
     scalarization: Scalarization,
     mean: Array,
@@ -107,8 +106,8 @@ def evolve(
     step_sizes: StepSizes,
     archive: LocalArchive,
     wanted: int,
-    queues: Queues,
-    lanes: Lanes,
+    queues: AnyQueues,
+    lanes: AnyLanes,
     samples: Samples,
 ) -> None:
     """Move the mean on. The archive is given a rank for each part, in place of a sequence."""
@@ -118,7 +117,7 @@ def evolve(
         _sample(mean, spread, rng, samples.offsets, queues.rank)
         for place in range(len(frozen)):
             for lane in range(LANES):
-                queues.rank[frozen[place], lane] = place
+                queues.rank[frozen[place], lane] = place << PART_BITS | frozen[place]
         score_queues(line, grid, rule, queues, lanes, wanted)
         for lane in range(LANES):
             slot = offer(archive, lanes.totals, lane)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.lanes import Lanes, clear, conclude, spread_last_lane, work
-from ..timing.line import N_METRICS, Line
+from ..timing.any_line import AnyLanes, AnyLine, clear, conclude, spread_last_lane, work
+from ..timing.line import N_METRICS
 from ..tools.jit import int64, kernel
 from ..tools.vector import LANES
 from .neighbours import advance, plan_insertions
@@ -12,9 +12,9 @@ from .neighbours import advance, plan_insertions
 
 @kernel
 def _scan_insertions(
-    line: Line,
-    head: Lanes,
-    lanes: Lanes,
+    line: AnyLine,
+    head: AnyLanes,
+    lanes: AnyLanes,
     steps: Array,
     sequences: Array,
     first: int,
@@ -30,8 +30,7 @@ def _scan_insertions(
             # Up to the insertion, the last lane works the parts with which the next batch begins.
             n_before = min(LANES - 1, last - target)
             work(line, head, lanes, steps, n_before, wanted)
-            spread_last_lane(line, lanes, head)
-            begin = target + n_before
+            begin = target + n_before * spread_last_lane(line, lanes, head)
             work(line, lanes, lanes, steps[n_before:], n_steps - n_before, wanted)
             conclude(line, lanes, wanted)
             for lane in range(min(LANES, last + 1 - target)):
@@ -50,7 +49,13 @@ def all_insertions(sequence: Array, first: int) -> Array:
 
 
 def scan_insertions(
-    line: Line, head: Lanes, lanes: Lanes, steps: Array, sequences: Array, first: int, wanted: int
+    line: AnyLine,
+    head: AnyLanes,
+    lanes: AnyLanes,
+    steps: Array,
+    sequences: Array,
+    first: int,
+    wanted: int,
 ) -> Array:
     """One row of metrics for the last part of each sequence at each position from `first`."""
     rows = np.array(sequences, np.int32, ndmin=2, order="C")

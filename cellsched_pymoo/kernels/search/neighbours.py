@@ -3,13 +3,12 @@
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.lanes import Lanes, work
-from ..timing.line import Line
+from ..timing.any_line import AnyLanes, AnyLine, work
 from ..tools.jit import helper, int64
 from ..tools.vector import ALL_LANES, LANES, aligned_zeros
 
 
-def new_steps(line: Line) -> Array:
+def new_steps(line: AnyLine) -> Array:
     """Space for the longest list of steps: rows of (part, one bit for each lane that takes it)."""
     return aligned_zeros((len(line.release) + 2 * LANES + 1, 2), np.uint32)
 
@@ -57,7 +56,7 @@ def plan_interchanges(steps: Array, sequence: Array, source: int, target: int) -
 
 @helper
 def advance(
-    line: Line, head: Lanes, steps: Array, sequence: Array, begin: int, end: int, wanted: int
+    line: AnyLine, head: AnyLanes, steps: Array, sequence: Array, begin: int, end: int, wanted: int
 ) -> None:
     """Send positions `begin` to `end` of the sequence down all lanes of `head`."""
     n_steps = int64(0)

@@ -14,11 +14,9 @@ from ..tools.jit import helper, inlined, uint32
 from ..tools.vector import (
     ALL_LANES,
     LANES,
-    Vector,
     aligned_zeros,
     as_float,
     broadcast,
-    ceil,
     gather,
     lane_mask,
     lanes_below,
@@ -28,18 +26,12 @@ from ..tools.vector import (
     store,
 )
 from .line import (
-    COMBINED,
-    FLOW_TIME,
-    MAKESPAN,
-    MEAN_WIP,
     N_METRICS,
-    TARDINESS,
     UNDERUTILIZATION,
-    WIP,
     Line,
 )
+from .totals import in_units, tally
 
-ALL_METRICS = (1 << N_METRICS) - 1
 _MIXED = -1
 
 
@@ -64,12 +56,6 @@ class Lanes(NamedTuple):
         )
 
 
-def metric_bits(used: Array) -> int:
-    """The `wanted` argument of the lane kernels, from one flag a metric."""
-    bits = sum(1 << int(metric) for metric in np.flatnonzero(used))
-    return bits | (1 << WIP | 1 << UNDERUTILIZATION if used[COMBINED] else 0)
-
-
 @helper
 def clear(line: Line, lanes: Lanes) -> None:
     """Empty the line."""
@@ -80,26 +66,6 @@ def clear(line: Line, lanes: Lanes) -> None:
         lanes.common_family[machine] = line.no_family
     for metric in range(N_METRICS):
         store(lanes.totals, metric, 0.0)
-
-
-@inlined
-def tally(
-    line: Line, totals: Array, part: int, entered: Vector, clock: Vector, taken: Vector, wanted: int
-) -> None:
-    """Add a part, which leaves the line at `clock`, to the totals of the lanes that took it."""
-    if wanted & (1 << WIP | 1 << MEAN_WIP):
-        throughput = as_float(clock - entered + line.lead[part] & taken)
-        store(totals, MEAN_WIP, load(totals, MEAN_WIP) + throughput)
-        if wanted & 1 << WIP:
-            store(totals, WIP, load(totals, WIP) + ceil((throughput - 0.5) * (1 / line.cycle)))
-    if wanted & 1 << MAKESPAN:
-        store(totals, MAKESPAN, maximum(load(totals, MAKESPAN), as_float(clock & taken)))
-    if wanted & 1 << FLOW_TIME:
-        flow = as_float(clock - line.release[part] & taken)
-        store(totals, FLOW_TIME, load(totals, FLOW_TIME) + flow)
-    if wanted & 1 << TARDINESS:
-        late = maximum(as_float(clock) - line.due[part], 0.0) * as_float(taken & 1)
-        store(totals, TARDINESS, load(totals, TARDINESS) + late * line.weight[part])
 
 
 @inlined
@@ -191,16 +157,12 @@ def conclude(line: Line, lanes: Lanes, wanted: int) -> None:
                 lost = lost + (span - line.load[machine]) / span
                 n_working += 1
         store(totals, UNDERUTILIZATION, lost / n_working)
-        store(totals, COMBINED, load(totals, WIP) + load(totals, UNDERUTILIZATION) * 100)
-    store(totals, MEAN_WIP, load(totals, MEAN_WIP) / line.cycle)
-    for metric in (MAKESPAN, FLOW_TIME, TARDINESS):
-        if wanted >> metric & 1:
-            unit = line.ticks_per_unit * (line.weight_per_unit if metric == TARDINESS else 1.0)
-            store(totals, metric, load(totals, metric) / unit)
+    in_units(line, totals, wanted)
 
 
 @helper
-def spread_last_lane(line: Line, lanes: Lanes, head: Lanes) -> None:
+def spread_last_lane(line: Line, lanes: Lanes, head: Lanes) -> bool:
+    """Give all lanes of `head` the state of the last of `lanes`; say whether that was done."""
     for machine in range(len(line.load)):
         store(head.free, machine, lanes.free[machine, LANES - 1])
         store(head.first_start, machine, lanes.first_start[machine, LANES - 1])
@@ -209,3 +171,4 @@ def spread_last_lane(line: Line, lanes: Lanes, head: Lanes) -> None:
             head.common_family[machine] = lanes.last_family[machine, LANES - 1]
     for metric in range(N_METRICS):
         store(head.totals, metric, lanes.totals[metric, LANES - 1])
+    return True

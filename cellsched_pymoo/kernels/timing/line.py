@@ -28,6 +28,7 @@ class Line(NamedTuple):
     changeover: Array  # [machine, to, from], with one more family that stands for no part at all
     load: Array  # by machine
     cycle: float
+    slack: float  # less than any throughput can exceed a multiple of the cycle by
     ticks_per_unit: float
     weight_per_unit: float
     horizon: int  # no timetable runs longer
@@ -45,6 +46,12 @@ class Grid(NamedTuple):
     transport: Array
 
 
+def changeover_table(changeover: Array, whole: Any) -> Array:
+    """From [machine, from, to] to the form in `Line`."""
+    padded = np.pad(changeover.transpose(0, 2, 1), ((0, 0), (0, 1), (0, 1)))
+    return np.array(padded, whole, order="C")
+
+
 def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
     """Lay out a cell's ticks, in 32 bits if no sequence can overflow them."""
     busy, transport, release, changeover = (
@@ -53,7 +60,7 @@ def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
         ticks.release,
         ticks.changeover,
     )
-    n_parts, n_machines = busy.shape
+    n_parts = len(busy)
     longest = busy + transport + changeover.max(axis=(1, 2))
     # In sequence, a critical path takes one step down for each part and one across for each
     # machine. Where parts overtake, it may take in every operation.
@@ -68,9 +75,6 @@ def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
     on_next_arrival = np.roll(on_arrival, -1)
     on_next_arrival[route[1:] - 1] = travelled[:, -1]
 
-    n_families = changeover.shape[1]
-    switch = np.zeros((n_machines, n_families + 1, n_families + 1), whole)
-    switch[:, :n_families, :n_families] = changeover.transpose(0, 2, 1)
     load = busy.sum(axis=0).astype(float)
     line = Line(
         route=route.astype(np.uint32),
@@ -82,15 +86,16 @@ def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
         due=ticks.due.astype(float),
         weight=ticks.weight.astype(float),
         family=ticks.family.astype(np.uint32),
-        changeover=switch,
+        changeover=changeover_table(changeover, whole),
         load=load,
         cycle=float(load.max()),
+        slack=0.5,
         ticks_per_unit=float(ticks.per_unit),
         weight_per_unit=float(ticks.weight_per_unit),
         horizon=horizon,
         never=int(np.iinfo(whole).max // 2 + 1),
         has_changeovers=True if changeover.any() else None,
-        no_family=n_families,
+        no_family=changeover.shape[1],
         n_frozen=n_frozen,
     )
     return line, Grid(*(np.array(table.T, np.int64, order="C") for table in (busy, transport)))

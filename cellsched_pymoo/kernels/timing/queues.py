@@ -27,8 +27,9 @@ from ..tools.vector import (
     store,
     where,
 )
-from .lanes import Lanes, clear, conclude, tally
+from .lanes import Lanes, clear, conclude
 from .line import FIFO, Grid, Line
+from .totals import tally
 
 _TURNS_BETWEEN_SWEEPS = 4
 
@@ -36,7 +37,7 @@ _TURNS_BETWEEN_SWEEPS = 4
 class Queues(NamedTuple):
     """Working arrays for one thread. The first six have a column a lane."""
 
-    rank: Array  # by part
+    rank: Array  # by part, with the part in its low bits
     clock: Array
     entered: Array
     upcoming: Array  # by visitor: the soonest arrival of it and of all later visitors
@@ -48,11 +49,13 @@ class Queues(NamedTuple):
     unsorted: Array
     earliest: Array
     counts: Array
+    in_any_order: None = None  # `rank` is by part
 
     @classmethod
     def of(cls, line: Line) -> "Queues":
         n_rows, ticks = len(line.release) + 2, line.busy.dtype
-        return cls(*aligned_zeros((6, n_rows, LANES), ticks), *aligned_zeros((6, n_rows), ticks))
+        tables = *aligned_zeros((6, n_rows, LANES), ticks), *aligned_zeros((6, n_rows), ticks)
+        return cls._make([*tables, None])
 
 
 @inlined

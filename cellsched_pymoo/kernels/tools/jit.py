@@ -2,13 +2,14 @@
 
 import hashlib
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,6 +24,7 @@ _VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexd
 # Casts for kernels, where they keep numba from compiling a helper again for each literal and from
 # checking an index for a minus sign. To mypy, their results are plain integers.
 int64: Callable[[Any], int] = cast(Any, np.int64)
+uint64: Callable[[Any], int] = cast(Any, np.uint64)
 uint32: Callable[[Any], int] = cast(Any, np.uint32)
 
 
@@ -45,6 +47,19 @@ def inlined(function: Function) -> Function:
     return cast(
         Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
     )
+
+
+def by_line(versions: Mapping[type, Function]) -> Function:
+    """One name for several helpers. The class of the first argument picks one, when compiling."""
+
+    def generic(*arguments: Any) -> Any:
+        raise TypeError("Only kernels can call this.")
+
+    @overload(generic, jit_options=_OPTIONS | {"no_cpython_wrapper": True}, strict=False)
+    def pick(*arguments: Any) -> Any:
+        return cast(Any, versions[arguments[0].instance_class]).py_func
+
+    return cast(Function, generic)
 
 
 class _CompileNotice(event.Listener):

@@ -2,11 +2,13 @@
 
 With it a kernel reads like its scalar twin, and a part's clock stays in registers along its whole
 route. `+ - * / & |` work lane by lane, and a plain number on the right is broadcast.
+
+An array with one dimension loads as a vector of one lane, so the same code compiles to scalars.
 """
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,16 +34,20 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 class _VectorType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Vector({dtype})")
+    def __init__(self, dtype: Any, width: int = LANES) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Vector({dtype}, {width})")
+
+
+def _row_type(array: Any) -> _VectorType:
+    return _VectorType(array.dtype, LANES if array.ndim > 1 else 1)
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, LANES))
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
@@ -51,7 +57,9 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> 
     head = builder.insert_element(
         blank, context.cast(builder, value, given, wanted.dtype), _INDEX(0)
     )
-    return builder.shuffle_vector(head, blank, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+    return builder.shuffle_vector(
+        head, blank, ir.Constant(ir.VectorType(_INDEX, wanted.width), None)
+    )
 
 
 def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
@@ -61,8 +69,10 @@ def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> 
 def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
     row = context.cast(builder, args[1], signature.args[1], types.intp)
-    address = _element(context, builder, kind, args[0], builder.mul(row, row.type(LANES)))
-    return builder.bitcast(address, context.get_value_type(_VectorType(kind.dtype)).as_pointer())
+    address = _element(
+        context, builder, kind, args[0], builder.mul(row, row.type(_row_type(kind).width))
+    )
+    return builder.bitcast(address, context.get_value_type(_row_type(kind)).as_pointer())
 
 
 def _is_set(builder: Any, mask: Any) -> Any:
@@ -72,7 +82,7 @@ def _is_set(builder: Any, mask: Any) -> Any:
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """`array[row]`, of a contiguous array that is LANES wide."""
-    result = _VectorType(array.dtype)
+    result = _row_type(array)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _row(context, builder, signature, args)
@@ -86,7 +96,7 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """`array[row] = value`, for a vector or a number."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = _spread(context, builder, args[2], signature.args[2], _VectorType(array.dtype))
+        vector = _spread(context, builder, args[2], signature.args[2], _row_type(array))
         builder.store(vector, _row(context, builder, signature, args), align=4)
         return context.get_dummy_value()
 
@@ -105,12 +115,30 @@ def broadcast(_: Any, number: Any) -> Any:
 
 
 @intrinsic
+def fill(_: Any, like: Any, number: Any) -> Any:
+    """The number in every lane of a vector like the given one."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _spread(context, builder, args[1], number, like)
+
+    return like(like, number), emit
+
+
+@intrinsic
+def first_lane(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_element(args[0], _INDEX(0))
+
+    return vector.dtype(vector), emit
+
+
+@intrinsic
 def lane_mask(_: Any, bits: Any, like: Any) -> Any:
     """All ones in each lane whose bit is set and zero elsewhere, in the type of `like`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         spread = _spread(context, builder, args[0], signature.args[0], like)
-        own_bit = ir.Constant(spread.type, [1 << lane for lane in range(LANES)])
+        own_bit = ir.Constant(spread.type, [1 << lane for lane in range(like.width)])
         is_set = builder.icmp_signed("==", builder.and_(spread, own_bit), own_bit)
         return builder.sext(is_set, spread.type)
 
@@ -125,7 +153,7 @@ def lanes_below(_: Any, vector: Any, limit: Any) -> Any:
         below = builder.fcmp_ordered(
             "<", args[0], _spread(context, builder, args[1], limit, vector)
         )
-        return builder.zext(builder.bitcast(below, ir.IntType(LANES)), ir.IntType(64))
+        return builder.zext(builder.bitcast(below, ir.IntType(vector.width)), ir.IntType(64))
 
     return types.int64(vector, limit), emit
 
@@ -135,7 +163,7 @@ def any_lane(_: Any, mask: Any) -> Any:
     """Whether a mask is set in some lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(_is_set(builder, args[0]), ir.IntType(LANES))
+        bits = builder.bitcast(_is_set(builder, args[0]), ir.IntType(mask.width))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
     return types.boolean(mask), emit
@@ -157,7 +185,7 @@ def least(_: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(args[0].type.element, [args[0].type])
-        name = f"llvm.vector.reduce.smin.v{LANES}i{vector.dtype.bitwidth}"
+        name = f"llvm.vector.reduce.smin.v{vector.width}i{vector.dtype.bitwidth}"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
     return vector.dtype(vector), emit
@@ -166,11 +194,11 @@ def least(_: Any, vector: Any) -> Any:
 @intrinsic
 def gather(_: Any, array: Any, indices: Any) -> Any:
     """`array.flat[indices]`, of a contiguous array."""
-    result = _VectorType(array.dtype)
+    result = _VectorType(array.dtype, indices.width)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.Constant(context.get_value_type(result), ir.Undefined)
-        for lane in map(_INDEX, range(LANES)):
+        for lane in map(_INDEX, range(indices.width)):
             address = _element(
                 context, builder, array, args[0], builder.extract_element(args[1], lane)
             )
@@ -180,12 +208,46 @@ def gather(_: Any, array: Any, indices: Any) -> Any:
     return result(array, indices), emit
 
 
+def _own_elements(context: Any, builder: Any, kind: Any, array: Any, rows: Any) -> Iterator[Any]:
+    """For each lane, its index and the address of `array[rows[lane], lane]`."""
+    width = _row_type(kind).width
+    for lane in range(width):
+        row = builder.extract_element(rows, _INDEX(lane))
+        offset = builder.add(builder.mul(row, row.type(width)), row.type(lane))
+        yield _INDEX(lane), _element(context, builder, kind, array, offset)
+
+
+@intrinsic
+def load_each(_: Any, array: Any, rows: Any) -> Any:
+    """As `load`, with each lane from a row of its own."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+        for lane, address in _own_elements(context, builder, array, *args):
+            vector = builder.insert_element(vector, builder.load(address), lane)
+        return vector
+
+    return _row_type(array)(array, rows), emit
+
+
+@intrinsic
+def store_each(_: Any, array: Any, rows: Any, vector: Any) -> Any:
+    """As `store`, with each lane to a row of its own."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for lane, address in _own_elements(context, builder, array, *args[:2]):
+            builder.store(builder.extract_element(args[2], lane), address)
+        return context.get_dummy_value()
+
+    return types.none(array, rows, vector), emit
+
+
 def _conversion(dtype: Any) -> Any:
     def convert(_: Any, vector: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return builder.sitofp(args[0], context.get_value_type(signature.return_type))
 
-        return _VectorType(dtype)(vector), emit
+        return _VectorType(dtype, vector.width)(vector), emit
 
     return intrinsic(convert)
 
@@ -200,7 +262,7 @@ def ceil(_: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(args[0].type, [args[0].type])
-        name = f"llvm.ceil.v{LANES}f64"
+        name = f"llvm.ceil.v{vector.width}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
     return vector(vector), emit

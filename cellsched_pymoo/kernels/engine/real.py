@@ -1,0 +1,164 @@
+"""The engines for lines with any of the real cell's rules."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..search.archive import Front, LocalArchive
+from ..search.enumerate_in_sequence import enumerate_in_sequence
+from ..search.neighbours import new_steps
+from ..search.walk import Cooling, Scalarization, Walk
+from ..timing.line import COMBINED, N_METRICS, PRIORITY
+from ..timing.real import in_sequence, overtaking
+from ..timing.real.line import BUFFERS, CHANGEOVERS, DOWNTIME, PULL, WAITS, RealLine
+from ..timing.real.machines import RealLanes
+from ..timing.real.overtaking import RealQueues
+from ..timing.totals import ALL_METRICS
+from ..tools.vector import LANES, aligned_zeros
+from .base import Landscape, Workspace
+from .constructions import FlowTimeBeams, MakespanBeams
+from .in_sequence import LaneEngine, SequenceEngine
+from .overtaking import OvertakingEngine
+
+
+@dataclass(frozen=True)
+class RealSequenceEngine(LaneEngine):
+    line: RealLine
+    # Under pull alone, completions are those of the plain line, whose kernels are faster.
+    pushed: SequenceEngine | None = None
+
+    most_parts_to_prove = 12
+
+    def score(self, sequences: Array) -> Array:
+        rows, metrics = (
+            np.require(sequences, np.int32, ["C", "W"]),
+            np.empty((len(sequences), N_METRICS)),
+        )
+        lanes, steps = RealLanes.of(self.line, ()), new_steps(self.line)
+        in_sequence.score_rows(self.line, lanes, steps, rows, ALL_METRICS, metrics)
+        return metrics
+
+    @property
+    def seconds_per_scan(self) -> float:
+        return self.n_parts**2 / LANES * self._seconds_per_step
+
+    def affordable_reach(self, seconds: float) -> float:
+        per_part = seconds / self.n_parts / self._seconds_per_step
+        if self.line.rules & PULL:  # The head is then timed twice.
+            per_part /= 2
+        return max(math.sqrt(2 * LANES * per_part), LANES)
+
+    def flow_time_beams(self) -> FlowTimeBeams | None:
+        return self.pushed.flow_time_beams() if self.pushed else None
+
+    def makespan_beams(self) -> MakespanBeams | None:
+        return self.pushed.makespan_beams() if self.pushed else None
+
+    def landscape(self, scalarization: Scalarization) -> Landscape:
+        return self.pushed.landscape(scalarization) if self.pushed else Landscape.SMOOTH
+
+    def seconds_per_move(self, scalarization: Scalarization) -> float:
+        if self.pushed and scalarization.is_makespan:
+            return self.pushed.seconds_per_move(scalarization)
+        n_steps = 0.55 * self.n_free + 2 * min(self.n_free, LANES)
+        if self.line.rules & PULL and scalarization.weights[: COMBINED + 1].any():
+            n_steps += self.n_parts + min(self.n_free, LANES)
+        return 1e-6 + n_steps * self._seconds_per_step
+
+    def start_walk(
+        self, sequence: Array, scalarization: Scalarization, rng: np.random.Generator
+    ) -> Walk:
+        if self.pushed and scalarization.is_makespan:
+            return self.pushed.start_walk(sequence, scalarization, rng)
+        return super().start_walk(sequence, scalarization, rng)
+
+    def anneal(
+        self,
+        walk: Walk,
+        scalarization: Scalarization,
+        cooling: Cooling,
+        front: Front,
+        workspace: Workspace | None = None,
+    ) -> tuple[Array, int]:
+        if self.pushed and scalarization.is_makespan:
+            return self.pushed.anneal(walk, scalarization, cooling, front, workspace)
+        return super().anneal(walk, scalarization, cooling, front, workspace)
+
+    def prover(
+        self, sequence: Array, n_fixed: int, seconds: float
+    ) -> Callable[[Front], tuple[Array, bool]]:
+        order, (head, lanes, steps, _) = np.array(sequence, np.int32), self._lanes()
+        n_batches = int(
+            seconds / (2e-7 + 4 * self.seconds_per_scan + 3 * self.n_parts * self._seconds_per_step)
+            + 0.9
+        )
+
+        def search(front: Front) -> tuple[Array, bool]:
+            archive = LocalArchive.beyond(front, self.n_parts)
+            is_done = enumerate_in_sequence(
+                self.line, order, n_fixed, archive, front.wanted(), head, lanes, steps, n_batches
+            )
+            return archive.new_sequences(), is_done
+
+        return search
+
+    @cached_property
+    def _seconds_per_step(self) -> float:
+        return (
+            3e-8 + _seconds_per_option(self.line) * np.count_nonzero(self.line.busy) / self.n_parts
+        )
+
+    def _lanes(self) -> tuple[Any, Any, Array, Array]:
+        head = RealLanes.of(self.line)
+        return head, head.follower(), new_steps(self.line), aligned_zeros((1, LANES), float)
+
+
+class RealOvertakingEngine(OvertakingEngine):
+    line: RealLine
+
+    most_parts_to_prove = 11
+
+    def score(self, sequences: Array) -> Array:
+        rows, metrics = (
+            np.require(sequences, np.int32, ["C", "W"]),
+            np.empty((len(sequences), N_METRICS)),
+        )
+        arrays = RealQueues.of(self.line, ()), RealLanes.of(self.line, ())
+        overtaking.score_rows(self.line, self.grid, self.rule, *arrays, rows, ALL_METRICS, metrics)
+        return metrics
+
+    @property
+    def seconds_per_scan(self) -> float:
+        return self.n_parts * self._seconds_per_batch / 3
+
+    def affordable_reach(self, seconds: float) -> float:
+        return 2 * seconds / self.seconds_per_scan
+
+    def seconds_per_move(self, scalarization: Scalarization) -> float:
+        return self._seconds_per_batch
+
+    @cached_property
+    def _seconds_per_batch(self) -> float:
+        line, n_parts = self.line, self.n_parts
+        # Parts that skip a station, or have priority, pass its whole queue.
+        passing = np.count_nonzero(line.stations["is_skipped"]) + len(line.stations) * (
+            self.rule == PRIORITY
+        )
+        per_part = 2e-8 * len(line.stations) + _seconds_per_option(line) * len(line.load)
+        per_part *= 2 if line.rules & PULL else 1
+        return float(2e-6 + n_parts * (4e-8 + per_part + 4e-10 * n_parts * passing))
+
+    def _queues(self) -> tuple[Any, Any]:
+        return RealQueues.of(self.line), RealLanes.of(self.line)
+
+
+def _seconds_per_option(line: RealLine) -> float:
+    """For one part on one of the machines that could work it."""
+    extras = {CHANGEOVERS: 4e-9, DOWNTIME: 1.5e-8, BUFFERS: 4e-9, WAITS: 3e-9}
+    seconds = 5e-9 + sum(extra for rule, extra in extras.items() if line.rules & rule)
+    return float(seconds * line.busy.itemsize / 4)

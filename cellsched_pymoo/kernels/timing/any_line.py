@@ -1,0 +1,25 @@
+"""What the searches call. Each is compiled for the kind of line that it is given."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from ..tools.jit import by_line
+from . import lanes, queues
+from .line import Line
+from .real import in_sequence, machines, overtaking
+from .real.line import RealLine
+
+AnyLine: TypeAlias = Line | RealLine
+AnyLanes: TypeAlias = Any  # `Lanes` or `RealLanes`, as the line has it
+AnyQueues: TypeAlias = Any
+
+
+def _either(plain: Callable[..., Any], real: Callable[..., Any]) -> Callable[..., Any]:
+    return by_line({Line: plain, RealLine: real})
+
+
+clear = _either(lanes.clear, machines.clear)
+work = _either(lanes.work, in_sequence.work)
+conclude = _either(lanes.conclude, in_sequence.conclude)
+spread_last_lane = _either(lanes.spread_last_lane, in_sequence.spread_last_lane)
+score_queues = _either(queues.score_queues, overtaking.score_queues)

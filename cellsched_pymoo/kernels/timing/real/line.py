@@ -1,0 +1,182 @@
+"""A real cell as the kernels see it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....util.arrays import Array
+from ..line import changeover_table
+from .downtime import Spells
+
+# The switches.
+CHANGEOVERS, DOWNTIME, BUFFERS, WAITS, PULL = (1 << bit for bit in range(5))
+NO_LIMIT = -1
+# Each machine has these rows in the state of the lanes.
+VACATED, FIRST_START, LAST_FINISH, FAMILY, WORK = range(5)
+MACHINE_ROWS = 5
+
+
+class RealLine(NamedTuple):
+    """Where a field has a name in `Line`, it has that meaning."""
+
+    route: Array
+    operations: Array  # records: see `_operations`
+    stations: Array  # records: see `_stations`
+    busy: Array  # [part, machine]
+    release: Array
+    lead: Array
+    due: Array
+    weight: Array
+    family: Array
+    changeover: Array
+    load: Array  # by machine: above 0 where some part could use it
+    spells: Spells
+    rules: int
+    safety: int
+    wip_cap: int  # or NO_LIMIT
+    cap_row: int  # where the latest completions stand in the state; they are its last rows
+    cycle: float
+    slack: float
+    ticks_per_unit: float
+    weight_per_unit: float
+    horizon: int
+    never: int
+    has_changeovers: bool
+    no_family: int
+    n_frozen: int
+
+
+class RealGrid(NamedTuple):
+    """For kernels that go station by station."""
+
+    busy: Array  # [machine, part]
+    gap: Array  # [station, part]: from leaving the one before, or from release, to arrival
+    opens: Array  # by part: the station of its first operation
+    closes: Array  # and of its last
+
+
+def pack_real(ticks: Any, policy: Any, n_frozen: int) -> tuple[RealLine, RealGrid]:
+    """Lay out a cell's ticks and the policy under which it is run."""
+    busy, (n_parts, n_machines) = ticks.busy, ticks.busy.shape
+    firsts = [machines[0] for machines in ticks.stations]
+    longest = np.maximum.reduceat(
+        busy + (busy > 0) * ticks.changeover.max(axis=(1, 2)), firsts, axis=1
+    )
+    transport, visits = ticks.transport[:, firsts], longest > 0
+    downtime = ticks.downtime or [np.empty((0, 2), np.int64)] * n_machines
+    begun = max(ticks.release.max(), *(spells.max(initial=0) for spells in downtime))
+    horizon = int(begun + longest.sum() + transport.sum())
+    safety = min(round(policy.safety * ticks.per_unit), horizon)
+    whole = np.int32 if horizon < 2**29 else np.int64
+
+    part, station = np.nonzero(visits)
+    route = np.searchsorted(part, np.arange(n_parts + 1))
+    opens, closes = station[route[:-1]], station[route[1:] - 1]
+    overlap = np.zeros_like(transport) if ticks.overlap is None else ticks.overlap
+    gap = np.pad(transport, ((0, 0), (0, 1)))
+    is_onward = np.arange(len(part)) != route[part]
+    gap[part[is_onward], np.roll(station, 1)[is_onward] + 1] -= overlap[part, station][is_onward]
+
+    # A limit that no sequence can reach is none.
+    places = _limits(ticks.buffer, len(firsts), n_parts)
+    max_wait = _limits(ticks.max_wait, len(firsts), horizon)
+    (wip_cap,) = _limits(
+        None if policy.wip_cap is None else np.array([min(policy.wip_cap, n_parts)]), 1, n_parts
+    )
+    ring_rows = n_machines * MACHINE_ROWS + np.cumsum([0, *np.maximum(places, 0)])
+    operations = _operations(ticks, part, station, route, transport, gap, whole)
+    operations["places"], operations["max_wait"] = places[station], max_wait[station]
+    operations["ring_row"] = ring_rows[station]
+    switches = {
+        CHANGEOVERS: ticks.changeover.any(),
+        DOWNTIME: ticks.downtime is not None,
+        BUFFERS: (places != NO_LIMIT).any(),
+        WAITS: (max_wait != NO_LIMIT).any(),
+        PULL: policy.timing == "pull",
+    }
+    cycle = max(ticks.loads)
+    line = RealLine(
+        route=route.astype(np.uint32),
+        operations=operations,
+        stations=_stations(ticks, operations, gap, opens, policy.dispatch == "sequence"),
+        busy=busy.astype(whole),
+        release=ticks.release.astype(whole),
+        lead=transport.cumsum(axis=1)[np.arange(n_parts), opens].astype(whole),
+        due=ticks.due.astype(float),
+        weight=ticks.weight.astype(float),
+        family=ticks.family.astype(whole),
+        changeover=changeover_table(ticks.changeover, whole),
+        load=busy.sum(axis=0).astype(float),
+        spells=Spells.of(downtime, whole),
+        rules=sum(bit for bit, is_on in switches.items() if is_on),
+        safety=safety,
+        wip_cap=int(wip_cap),
+        cap_row=int(ring_rows[-1]),
+        cycle=float(cycle),
+        slack=0.5 / cycle.denominator,
+        ticks_per_unit=float(ticks.per_unit),
+        weight_per_unit=float(ticks.weight_per_unit),
+        horizon=horizon,
+        never=int(np.iinfo(whole).max // 2 + 1),
+        has_changeovers=bool(switches[CHANGEOVERS]),
+        no_family=ticks.changeover.shape[1],
+        n_frozen=n_frozen,
+    )
+    return line, RealGrid(
+        *(np.array(table, whole, order="C") for table in (busy.T, gap.T, opens, closes))
+    )
+
+
+def _limits(given: Array | None, count: int, unreachable: int) -> Array:
+    limits = np.full(count, np.inf) if given is None else given
+    return np.where(limits < unreachable, limits, NO_LIMIT).astype(np.int64)
+
+
+def _operations(
+    ticks: Any, part: Array, station: Array, route: Array, transport: Array, gap: Array, whole: Any
+) -> Array:
+    """One record for each station that a part visits.
+
+    It can be worked on machines `first` up to `end`, where it has a time; `busy` is that on the
+    first. `transport` leads to its next operation, or to the end of the line, and `gap` is that
+    less the overlap. The limits are those in front of the station.
+    """
+    indices = [(name, np.uint32) for name in ("first", "end", "station", "ring_row")]
+    times = [(name, whole) for name in ("busy", "transport", "gap", "places", "max_wait")]
+    operations = np.zeros(len(part), np.dtype(indices + times, align=True))
+    firsts, number = [machines[0] for machines in ticks.stations], np.arange(ticks.busy.shape[1])
+    able = ticks.busy > 0
+    first = np.minimum.reduceat(np.where(able, number, len(number)), firsts, axis=1)[part, station]
+    operations["first"], operations["station"] = first, station
+    operations["end"] = np.maximum.reduceat(able * (number + 1), firsts, axis=1)[part, station]
+    operations["busy"] = ticks.busy[part, first]
+    following = np.roll(station, -1)
+    following[route[1:] - 1] = len(firsts) - 1
+    for name, table in (("transport", transport), ("gap", gap)):
+        so_far = table.cumsum(axis=1)
+        operations[name] = so_far[part, following] - so_far[part, station]
+    return operations
+
+
+def _stations(ticks: Any, operations: Array, gap: Array, opens: Array, in_sequence: bool) -> Array:
+    """One record a station. `fixed_work` is what no choice of machine bears on."""
+    flags = ("same_times", "same_parts", "is_skipped", "has_gap", "has_entries")
+    fields = [("first", np.uint32), ("end", np.uint32), ("fixed_work", float)]
+    stations = np.zeros(
+        len(ticks.stations), np.dtype([*fields, *((name, bool) for name in flags)], align=True)
+    )
+    is_fixed = operations["end"] - operations["first"] == 1
+    fixed_work = np.bincount(operations["station"], operations["busy"] * is_fixed, len(stations))
+    for index, machines in enumerate(ticks.stations):
+        busy = ticks.busy[:, machines]
+        stations[index] = (
+            machines.start,
+            machines.stop,
+            fixed_work[index] if in_sequence or len(machines) == 1 else 0,
+            (busy == busy[:, :1]).all(),
+            ((busy > 0) == (busy[:, :1] > 0)).all(),
+            not busy.any(axis=1).all(),
+            gap[:, index + 1].any(),
+            (opens == index).any(),
+        )
+    return stations

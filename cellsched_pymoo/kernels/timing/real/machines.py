@@ -1,0 +1,262 @@
+"""One operation on one machine, which is the same under every dispatch rule."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ....util.arrays import Array
+from ...tools.jit import helper, inlined, int64, uint64
+from ...tools.vector import (
+    LANES,
+    Vector,
+    aligned_zeros,
+    any_lane,
+    as_float,
+    equal,
+    fill,
+    first_lane,
+    gather,
+    greater,
+    load,
+    maximum,
+    minimum,
+    store,
+    where,
+)
+from ..line import N_METRICS, UNDERUTILIZATION
+from .downtime import Spells, after, before, resumed, uptime
+from .line import (
+    BUFFERS,
+    CHANGEOVERS,
+    DOWNTIME,
+    FAMILY,
+    FIRST_START,
+    LAST_FINISH,
+    MACHINE_ROWS,
+    PULL,
+    VACATED,
+    WORK,
+    RealLine,
+)
+
+# The machine, the start, the finish, the changeover, and when the machine had been vacated.
+# A start may still lie in a spell of downtime: see `true_start`.
+Booking: TypeAlias = tuple[Vector, Vector, Vector, Vector, Vector]
+MACHINE, START, FINISH, CHANGEOVER, ROOM = range(5)
+
+
+class RealLanes(NamedTuple):
+    """The state of the line in each lane, after the parts worked so far."""
+
+    state: Array  # MACHINE_ROWS for each machine; then rings of the latest moments, for limits
+    totals: Array
+    counters: Array  # how far the log and the trace are filled, then where each ring begins
+    # The rest is shared by a head and the lanes that go on from it.
+    bookings: Array  # of the part under way
+    log: Array  # under pull: the steps so far
+    trace: Array  # and their starts, machines and completions
+
+    @classmethod
+    def of(cls, line: RealLine, width: tuple[int, ...] = (LANES,)) -> "RealLanes":
+        """`width` is () for a single lane."""
+        whole, n_stations = line.busy.dtype, len(line.stations)
+        n_steps = len(line.release) + 2 * LANES + 1 if line.rules & PULL else 0
+        per_step = (
+            1 + n_stations + np.count_nonzero(line.stations["end"] - line.stations["first"] - 1)
+        )
+        return cls(
+            aligned_zeros((line.cap_row + max(line.wip_cap, 0), *width), whole),
+            aligned_zeros((N_METRICS, *width), float),
+            aligned_zeros((3 + n_stations,), np.int64),
+            aligned_zeros((5 * n_stations, *width), whole),
+            aligned_zeros((n_steps, 2), np.uint32),
+            aligned_zeros((n_steps * int(per_step), *width), whole),
+        )
+
+    def follower(self) -> "RealLanes":
+        """Lanes that can go on from these."""
+        own = (aligned_zeros(array.shape, array.dtype) for array in self[:3])
+        return RealLanes._make([*own, *self[3:]])
+
+
+@helper
+def clear(line: RealLine, lanes: RealLanes) -> None:
+    """Empty the line."""
+    for row in range(len(lanes.state)):
+        store(lanes.state, row, 0)
+    for machine in range(len(line.load)):
+        store(lanes.state, machine * MACHINE_ROWS + FIRST_START, line.never)
+        store(lanes.state, machine * MACHINE_ROWS + FAMILY, line.no_family)
+    for metric in range(N_METRICS):
+        store(lanes.totals, metric, 0.0)
+    for counter in range(len(lanes.counters)):
+        lanes.counters[counter] = 0
+
+
+@inlined
+def _changeover(line: RealLine, machine: int, old: Vector, new: Vector) -> Vector:
+    entry = new * (line.no_family + 1) + old
+    if any_lane(greater(entry, first_lane(entry)) | greater(fill(entry, first_lane(entry)), entry)):
+        return gather(line.changeover[machine], entry)
+    return fill(entry, line.changeover[machine, uint64(first_lane(new)), uint64(first_lane(old))])
+
+
+@inlined
+def tender(
+    line: RealLine,
+    rules: int,
+    state: Array,
+    machine: int,
+    busy: Vector,
+    family: Vector,
+    arrival: Vector,
+    lanes: Vector,
+) -> Booking:
+    """How this machine would work the part, after all that it has been given."""
+    room = ready = load(state, machine * MACHINE_ROWS + VACATED)
+    changeover = fill(room, 0)
+    if rules & CHANGEOVERS:
+        changeover = _changeover(
+            line, machine, load(state, machine * MACHINE_ROWS + FAMILY), family
+        )
+        ready = room + changeover
+        if rules & DOWNTIME:
+            ready = after(line.spells, machine, room, changeover, lanes, line.never)
+    start = maximum(arrival, ready)
+    finish = start + busy
+    if rules & DOWNTIME:
+        finish = after(line.spells, machine, start, busy, lanes, line.never)
+    return fill(room, machine), start, finish, changeover, room
+
+
+@inlined
+def better(rules: int, best: Booking, other: Booking) -> Booking:
+    """The sooner finish, then the shorter changeover, then the machine vacated last."""
+    wins = greater(other[ROOM], best[ROOM])
+    if rules & CHANGEOVERS:
+        wins = greater(best[CHANGEOVER] - wins, other[CHANGEOVER])  # A mask is -1 where it is set.
+    wins = greater(best[FINISH] - wins, other[FINISH])
+    return (
+        where(wins, other[MACHINE], best[MACHINE]),
+        where(wins, other[START], best[START]),
+        minimum(other[FINISH], best[FINISH]),
+        where(wins, other[CHANGEOVER], best[CHANGEOVER]),
+        where(wins, other[ROOM], best[ROOM]),
+    )
+
+
+@inlined
+def occupy(
+    rules: int,
+    wanted: int,
+    state: Array,
+    machine: int,
+    booking: Booking,
+    family: Vector,
+    lanes: Vector,
+) -> None:
+    """Give the machine the part, in the marked lanes."""
+    row = machine * MACHINE_ROWS
+    store(state, row + VACATED, maximum(load(state, row + VACATED), booking[FINISH] & lanes))
+    if rules & CHANGEOVERS:
+        store(state, row + FAMILY, where(lanes, family, load(state, row + FAMILY)))
+    if wanted & 1 << UNDERUTILIZATION and not rules & PULL:
+        first_start = load(state, row + FIRST_START)
+        store(
+            state,
+            row + FIRST_START,
+            where(lanes, minimum(first_start, booking[START]), first_start),
+        )
+
+
+@inlined
+def add_work(state: Array, machine: int, busy: Vector) -> None:
+    row = machine * MACHINE_ROWS + WORK
+    store(state, row, load(state, row) + busy)
+
+
+@helper
+def true_start(
+    spells: Spells, first: int, end: int, booking: Booking, lanes: Vector, never: int
+) -> Vector:
+    """The start, out of the downtime of whichever of machines `first` to `end` it is on."""
+    start = booking[START]
+    for machine in range(first, end):
+        start = resumed(
+            spells, int64(machine), start, lanes & equal(booking[MACHINE], machine), never
+        )
+    return start
+
+
+@inlined
+def begin_pull(line: RealLine, state: Array) -> None:
+    """While pulling, FIRST_START and FAMILY are those of the part that follows on the machine."""
+    for machine in range(len(line.load)):
+        store(state, machine * MACHINE_ROWS + FAMILY, line.no_family)
+
+
+@inlined
+def hold_back(
+    line: RealLine,
+    rules: int,
+    state: Array,
+    machine: int,
+    busy: Vector,
+    family: Vector,
+    pushed: Vector,
+    deadline: Vector,
+    lanes: Vector,
+) -> Vector:
+    """The latest start that ends by the deadline and in time for the follower, in marked lanes."""
+    row = machine * MACHINE_ROWS
+    follower = needed = load(state, row + FIRST_START)
+    if rules & CHANGEOVERS:
+        next_family = load(state, row + FAMILY)
+        changeover = _changeover(line, machine, family, next_family)
+        store(state, row + FAMILY, where(lanes, family, next_family))
+        needed = follower - changeover
+        if rules & DOWNTIME:
+            needed = before(line.spells, machine, follower, changeover, lanes, line.never)
+    latest = minimum(deadline, needed) - busy
+    if rules & DOWNTIME:
+        latest = before(line.spells, machine, minimum(deadline, needed), busy, lanes, line.never)
+    start = maximum(pushed, latest)
+    store(state, row + FIRST_START, where(lanes, start, follower))
+    is_last = lanes & equal(follower, line.never)
+    if any_lane(is_last):
+        finish = start + busy
+        if rules & DOWNTIME:
+            finish = after(line.spells, machine, start, busy, is_last, line.never)
+        store(state, row + LAST_FINISH, where(is_last, finish, load(state, row + LAST_FINISH)))
+    return start
+
+
+@helper
+def measure_stations(line: RealLine, lanes: RealLanes) -> None:
+    """Put the under-utilisation into the totals."""
+    state, zero = lanes.state, load(lanes.state, 0) & 0
+    finish_row = LAST_FINISH if line.rules & (BUFFERS | PULL) else VACATED
+    lost, n_working = as_float(zero), 0
+    for index in range(len(line.stations)):
+        station = line.stations[index]
+        first, last, work = zero + line.never, zero, zero
+        for machine in range(int64(station.first), int64(station.end)):
+            start = load(state, machine * MACHINE_ROWS + FIRST_START)
+            if line.rules & DOWNTIME:
+                start = resumed(
+                    line.spells, machine, start, greater(zero + line.never, start), line.never
+                )
+            first = minimum(first, start)
+            last = maximum(last, load(state, machine * MACHINE_ROWS + finish_row))
+            work = work + load(state, machine * MACHINE_ROWS + WORK)
+        open_time, has_work = as_float(zero), False
+        for machine in range(int64(station.first), int64(station.end)):
+            if line.load[machine]:
+                span, has_work = last - first, True
+                if line.rules & DOWNTIME:
+                    span = uptime(line.spells, machine, last) - uptime(line.spells, machine, first)
+                open_time = open_time + as_float(span)
+        if has_work:
+            lost = lost + (open_time - as_float(work) - station.fixed_work) / open_time
+            n_working += 1
+    store(lanes.totals, UNDERUTILIZATION, lost / n_working)

@@ -1,0 +1,125 @@
+"""The real cell's kernels against the plain Python timetable, and the searches on top of them."""
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pymoo.optimize import minimize
+from test_real_cell import shuffled, worked_cases
+
+from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, case_study, exact_front
+from cellsched_pymoo.algorithms import EDD, NEH, PaperGA, PermutationNSGA2, StandardPSO, solve_cpsat
+from cellsched_pymoo.kernels.engine.base import Workspace
+from cellsched_pymoo.kernels.search.archive import Front
+from cellsched_pymoo.kernels.search.insertion import all_insertions
+from cellsched_pymoo.kernels.search.walk import BEST_COST, Cooling, Scalarization
+from cellsched_pymoo.kernels.timing.totals import ALL_METRICS
+from cellsched_pymoo.model import OBJECTIVES
+from cellsched_pymoo.operators import AnnealingSearch
+from cellsched_pymoo.problems import random_cell
+
+from support import SMOOTH, enumerated_front, real_cell, real_cells, reference, seeds, sorted_rows
+
+in_sequence = st.just("sequence")
+pytestmark = pytest.mark.filterwarnings("ignore:wip is flat")
+
+
+def assert_scores(scored, cell, sequences, options):
+    np.testing.assert_allclose(
+        scored, reference(cell, sequences, **options), rtol=1e-12, atol=1e-12
+    )
+
+
+@worked_cases
+def test_worked_cases(case):
+    names = [name for name in case["metrics"] if name in OBJECTIVES]
+    problem = CellSchedulingProblem(Cell(**case["cell"]), names, **case["problem"])
+    assert problem.evaluate(np.array(case["sequence"])) == pytest.approx(
+        [case["metrics"][name] for name in names], abs=1e-9
+    )
+
+
+@settings(max_examples=400)
+@given(real_cells(), seeds)
+def test_one_lane(mix, seed):
+    cell, options = mix
+    X = np.array([shuffled(cell, seed + row) for row in range(2)])
+    assert_scores(CellSchedulingProblem(cell, **options).engine.score(X), cell, X, options)
+
+
+@settings(max_examples=120)
+@given(real_cells(36, in_sequence, scales=[1]), seeds)
+def test_insertion_scan(mix, seed):
+    cell, options = mix
+    sequence, first = shuffled(cell, seed), seed % cell.n_parts // 2
+    engine = CellSchedulingProblem(cell, **options).engine
+    (scanned,) = engine.insertions(sequence[None], first, ALL_METRICS, Workspace())
+    assert_scores(scanned, cell, all_insertions(sequence, first), options)
+
+
+@settings(max_examples=400)
+@given(real_cells(36, scales=[1]), seeds, st.sampled_from(OBJECTIVES), st.integers(0, 2))
+def test_annealing_knows_the_true_cost_of_its_best(mix, seed, objective, n_frozen):
+    cell, options = mix
+    start = shuffled(cell, seed)
+    problem = CellSchedulingProblem(cell, objective, frozen=start[:n_frozen], **options)
+    if problem.n_free < 2:
+        return
+    scalarization = Scalarization.linear(problem.coefficients[0])
+    walk = problem.engine.start_walk(start, scalarization, np.random.default_rng(seed))
+    problem.engine.anneal(
+        walk, scalarization, Cooling.over(100, 0.3, 0.05), Front.empty(problem.coefficients)
+    )
+    assert (walk.best[:n_frozen] == start[:n_frozen]).all()
+    before, after = reference(cell, [start, walk.best], objectives=[objective], **options)[:, 0]
+    assert walk.state[BEST_COST] == pytest.approx(after, rel=1e-12, abs=1e-12)
+    assert after <= before
+
+
+@settings(max_examples=30)
+@given(real_cells(5, scales=[1]), st.integers(0, 1))
+def test_proofs_and_searches_equal_plain_enumeration(mix, n_frozen):
+    (cell, options), objectives = mix, ("mean_wip", "underutilization", "tardiness")
+    frozen = list(range(cell.n_parts))[::-1][:n_frozen]
+    problem = CellSchedulingProblem(cell, objectives, frozen=frozen, **options)
+    expected = sorted_rows(enumerated_front(cell, objectives, frozen=frozen, **options))
+    # The prover alone, as the head start of `exact_front` would hide a fault in it.
+    first = problem.sequences(np.arange(cell.n_parts))[0]
+    found, is_done = problem.engine.prover(first, n_frozen, 10)(Front.empty(problem.coefficients))
+    assert is_done
+    for F in (problem.values(found), exact_front(problem).F, minimize(problem, NEPSO(), seed=1).F):
+        np.testing.assert_allclose(sorted_rows(F), expected, rtol=1e-12, atol=1e-12)
+
+
+@pytest.mark.parametrize("dispatch", ["sequence", "fifo"])
+def test_every_algorithm_keeps_the_rules(dispatch):
+    cell = random_cell(12, 4, due=True, seed=1).with_parallel({"M2": 2})
+    cell = cell.replace(quantity=3, transfer=1, downtime={"M3": (20, 35)})
+    options = {"dispatch": dispatch, "timing": "pull"}
+    problem = CellSchedulingProblem(cell, SMOOTH, **options)
+    nsga2 = PermutationNSGA2(10, mutation=AnnealingSearch(1))
+    for algorithm in (NEPSO(), NEPSO.paper(), EDD(), NEH(), PaperGA(), StandardPSO(), nsga2):
+        result = minimize(problem, algorithm, ("n_gen", 3), seed=1)
+        np.testing.assert_allclose(
+            result.F, reference(cell, result.X, objectives=SMOOTH, **options), rtol=1e-12
+        )
+    one, two = (minimize(problem, NEPSO(n_threads=n), ("n_gen", 4), seed=1).X for n in (1, 2))
+    np.testing.assert_equal(one, two)
+
+
+def test_one_build_serves_every_mix():
+    kinds = set()
+    for seed in range(60):
+        cell, options = real_cell(6, 3, seed)
+        engine = CellSchedulingProblem(cell.replace(downtime=None, transfer=1), wip_cap=3).engine
+        other = CellSchedulingProblem(cell, **options | {"wip_cap": 2}).engine
+        kinds |= {numba.typeof(engine.line), numba.typeof(other.line)}
+    assert len(kinds) == 1
+
+
+def test_cpsat_refuses_what_it_does_not_model():
+    with pytest.raises(ValueError, match="does not cover buffer"):
+        solve_cpsat(CellSchedulingProblem(case_study().replace(buffer=1), "makespan"))
+    with pytest.raises(ValueError, match="does not cover pull"):
+        solve_cpsat(CellSchedulingProblem(case_study(), "wip", timing="pull"))
