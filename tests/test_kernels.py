@@ -1,10 +1,5 @@
 """Every kernel against the plain Python timetable."""
 
-import os
-import shutil
-import subprocess
-import sys
-
 import numba
 import numpy as np
 import pytest
@@ -27,7 +22,6 @@ from cellsched_pymoo.kernels.tools.vector import LANES
 from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
 
 from support import (
-    ROOT,
     assert_permutations,
     cells,
     enumerated_front,
@@ -178,27 +172,3 @@ def test_a_beam_keeps_the_ends_it_is_given():
         np.array([0, 1]),
     )
     assert finished(beam)[0].tolist() == [19, *range(2, 19), 0, 1]
-
-
-def test_compiling_is_announced_and_needs_no_cache(tmp_path):
-    """Files stand where the cache folders would go, which stops even root."""
-    package = tmp_path / "cellsched_pymoo"
-    shutil.copytree(ROOT / "cellsched_pymoo", package, ignore=shutil.ignore_patterns("__pycache__"))
-    for module in package.glob("kernels/**/__init__.py"):
-        blocked = module.with_name("__pycache__")
-        blocked.touch()
-    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    script = (
-        "from cellsched_pymoo import Cell, CellSchedulingProblem as P; "
-        "print(P(Cell([[2, 3]]), 'makespan').values([0]))"
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", script],
-        cwd=tmp_path,
-        env=os.environ | homes,
-        capture_output=True,
-        text=True,
-    )
-    assert done.stdout.strip() == "[[5.]]"
-    assert done.stderr.count("compiling") == 1
-    assert not list(tmp_path.rglob("*.nbi"))

@@ -1,9 +1,8 @@
 """How kernels are compiled and cached."""
 
-import hashlib
+import contextlib
 import logging
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,15 +10,15 @@ import numpy as np
 from numba.core import event
 from numba.extending import overload
 
+from .cache import VERSION, KernelCache
+from .linking import HelperCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so they need no reference counts, whose atomic updates would make
 # threads fight over the cache lines of shared arrays.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-# numba's cache misses an edit to a callee in another file, so all sources go into the key.
-_SOURCES = sorted(Path(__file__).parents[1].rglob("*.py"))
-_VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
 
 # Casts for kernels, where they keep numba from compiling a helper again for each literal and from
 # checking an index for a minus sign. To mypy, their results are plain integers.
@@ -30,23 +29,21 @@ uint32: Callable[[Any], int] = cast(Any, np.uint32)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls; cache it wherever a cache can be written."""
-    function.__qualname__ += f"_{_VERSION}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    function.__qualname__ += f"_{VERSION}"
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper for inner loops, where handing over a whole line would cost more than the work."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
 def by_line(versions: Mapping[type, Function]) -> Function:
@@ -55,7 +52,7 @@ def by_line(versions: Mapping[type, Function]) -> Function:
     def generic(*arguments: Any) -> Any:
         raise TypeError("Only kernels can call this.")
 
-    @overload(generic, jit_options=_OPTIONS | {"no_cpython_wrapper": True}, strict=False)
+    @overload(generic, jit_options=_HELPER_OPTIONS, strict=False)
     def pick(*arguments: Any) -> Any:
         return cast(Any, versions[arguments[0].instance_class]).py_func
 

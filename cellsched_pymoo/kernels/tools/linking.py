@@ -1,0 +1,31 @@
+"""Compiling helpers for less.
+
+numba optimises every function and turns it into machine code, and does both again in each of its
+callers. Python never calls a helper, so here that is left to the kernel into which it is linked.
+"""
+
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _LinkedOnly(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        """Only the variables go to the machine, as numba writes to one of them."""
+        self._finalized = True
+        self._get_module_for_linking()
+        variables = (
+            each for each in self._final_module.global_variables if "NumbaEnv" in each.name
+        )
+        self._final_module = llvm.parse_assembly("\n".join(map(str, variables)))
+        super()._finalize_final_module()
+
+
+class HelperCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, _LinkedOnly(target.codegen(), "helper"), *others)

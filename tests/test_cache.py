@@ -1,0 +1,94 @@
+"""The cache of compiled kernels may cost time, but never a result."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+
+from cellsched_pymoo.kernels.tools.jit import kernel
+
+from support import ROOT
+
+
+@pytest.fixture
+def fresh_kernel(tmp_path, monkeypatch):
+    """Makes the same kernel anew, as a later process would."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def make():
+        @kernel
+        def halved(number):
+            return number // 2
+
+        return halved
+
+    return make
+
+
+def test_a_later_process_loads_what_was_compiled(fresh_kernel):
+    assert fresh_kernel()(7) == 3
+    later = fresh_kernel()
+    assert (later(7), sum(later.stats.cache_hits.values())) == (3, 1)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-99], lambda data: data[:200] + data[200:][::-1]],
+)
+def test_a_damaged_file_is_compiled_again_and_replaced(fresh_kernel, tmp_path, damage):
+    fresh_kernel()(7)
+    (path,) = tmp_path.rglob("*.nbc")
+    path.write_bytes(damage(path.read_bytes()))
+    for n_hits in (0, 1):
+        later = fresh_kernel()
+        assert (later(7), sum(later.stats.cache_hits.values())) == (3, n_hits)
+
+
+def test_signatures_never_share_a_file(fresh_kernel, tmp_path):
+    """As when two processes compile at once, and neither sees the other's files."""
+    fresh_kernel()(7)
+    (whole,) = tmp_path.rglob("*.nbc")
+    aside = shutil.move(whole, tmp_path / "aside")
+    fresh_kernel()(7.0)
+    (real,) = tmp_path.rglob("*.nbc")
+    assert real != whole
+    shutil.move(aside, real)
+    assert repr(fresh_kernel()(7.0)) == "3.0"
+
+
+def test_a_full_disk_costs_only_the_cache(fresh_kernel, tmp_path, monkeypatch):
+    def full(path, data):
+        path.touch()
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert fresh_kernel()(7) == 3
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_compiling_is_announced_and_needs_no_cache(tmp_path):
+    """Files stand where the cache folders would go, which stops even root."""
+    package = tmp_path / "cellsched_pymoo"
+    shutil.copytree(ROOT / "cellsched_pymoo", package, ignore=shutil.ignore_patterns("__pycache__"))
+    for module in package.glob("kernels/**/__init__.py"):
+        blocked = module.with_name("__pycache__")
+        blocked.touch()
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    script = (
+        "from cellsched_pymoo import Cell, CellSchedulingProblem as P; "
+        "print(P(Cell([[2, 3]]), 'makespan').values([0]))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=os.environ | homes,
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.strip() == "[[5.]]"
+    assert done.stderr.count("compiling") == 1
+    assert not list(tmp_path.rglob("*.nbc"))
