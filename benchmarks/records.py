@@ -2,6 +2,7 @@
 
 import csv
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import nepso, share, table
@@ -10,23 +11,23 @@ from cellsched_pymoo import Cell, CellSchedulingProblem
 from cellsched_pymoo.problems import taillard
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def rows_of(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def _gap(cell: Cell, objective: str, seconds: float, best: str) -> float:
+def gap(cell: Cell, objective: str, seconds: float, best: str, **options: Any) -> float:
     """Per cent above the best known, by the plain Python timetable."""
-    problem = CellSchedulingProblem(cell, objective)
+    problem = CellSchedulingProblem(cell, objective, **options)
     return 100 * (problem.schedule(nepso(problem, seconds).X).metrics[objective] / float(best) - 1)
 
 
-def _gap_table(header: list[str], gaps: dict[str, list[float]]) -> str:
-    rows = [[name, *(f"{gap:+.2f}%" for gap in row)] for name, row in gaps.items()]
+def gap_table(header: list[str], gaps: dict[str, list[float]]) -> str:
+    rows = [[name, *(f"{each:+.2f}%" for each in row)] for name, row in gaps.items()]
     return table(
         header,
         [
             *rows,
-            ["**mean**", *(f"**{gap:+.2f}%**" for gap in np.mean(list(gaps.values()), axis=0))],
+            ["**mean**", *(f"**{each:+.2f}%**" for each in np.mean(list(gaps.values()), axis=0))],
         ],
     )
 
@@ -34,12 +35,12 @@ def _gap_table(header: list[str], gaps: dict[str, list[float]]) -> str:
 def taillard_records(data: Path) -> str:
     gaps = {
         f"{row['instance']} ({row['parts']} x {row['machines']})": [
-            _gap(taillard(int(row["instance"][2:])), name, 10, row[name])
+            gap(taillard(int(row["instance"][2:])), name, 10, row[name])
             for name in ("makespan", "flow_time")
         ]
-        for row in _rows(data / "public" / "taillard.csv")[::10]
+        for row in rows_of(data / "public" / "taillard.csv")[::10]
     }
-    return _gap_table(["instance", "makespan", "flow time"], gaps)
+    return gap_table(["instance", "makespan", "flow time"], gaps)
 
 
 def published_fronts(data: Path) -> str:
@@ -58,7 +59,7 @@ def published_fronts(data: Path) -> str:
 
 def missing_operations(data: Path) -> str:
     folder, gaps = data / "public" / "missing_operations", {}
-    for row in _rows(folder / "best_known.csv"):
+    for row in rows_of(folder / "best_known.csv"):
         entries = dict(
             line.split()[-2:]
             for line in (folder / f"{row['instance']}.txt").read_text().splitlines()
@@ -69,19 +70,19 @@ def missing_operations(data: Path) -> str:
             [[float(entries[f"t_{machine}_{part}"]) for machine in machines] for part in parts]
         )
         gaps[row["instance"]] = [
-            _gap(Cell(times[times.any(axis=1)]), "flow_time", 5, row["flow_time"])
+            gap(Cell(times[times.any(axis=1)]), "flow_time", 5, row["flow_time"])
         ]
-    return _gap_table(["instance", "flow time"], gaps)
+    return gap_table(["instance", "flow time"], gaps)
 
 
 def changeovers(data: Path) -> str:
     folder, gaps = data / "public" / "sdst", {}
-    for row in _rows(folder / "best_known.csv"):
+    for row in rows_of(folder / "best_known.csv"):
         n, m, *times = map(int, (folder / f"{row['instance']}.txt").read_text().split())
         cell = Cell(
             np.reshape(times[: n * m], (n, m)),
             family=range(n),
             changeover=np.reshape(times[n * m :], (m, n, n)),
         )
-        gaps[f"{row['instance']} ({n} x {m})"] = [_gap(cell, "makespan", 5, row["makespan"])]
-    return _gap_table(["instance", "makespan"], gaps)
+        gaps[f"{row['instance']} ({n} x {m})"] = [gap(cell, "makespan", 5, row["makespan"])]
+    return gap_table(["instance", "makespan"], gaps)

@@ -15,6 +15,7 @@ from pathlib import Path
 import basics
 import limits
 import paper
+import real_cell
 import records
 import rivals
 from common import machine
@@ -29,7 +30,14 @@ SECTIONS = {
         *(basics.exactness, basics.proofs, rivals.annealer, rivals.nsga2, rivals.ablation),
         *(rivals.other_rules, rivals.families, records.taillard_records, records.published_fronts),
         *(records.missing_operations, records.changeovers, limits.time_limits, limits.scaling),
-        *(against_release, paper.study),
+        *(
+            real_cell.rule_speed,
+            real_cell.gearbox_pull,
+            real_cell.blocking_and_no_wait,
+            real_cell.parallel_machines,
+            against_release,
+            paper.study,
+        ),
     )
 }
 DOCS = Path(__file__).parents[1] / "docs"

@@ -159,6 +159,6 @@ class RealOvertakingEngine(OvertakingEngine):
 
 def _seconds_per_option(line: RealLine) -> float:
     """For one part on one of the machines that could work it."""
-    extras = {CHANGEOVERS: 4e-9, DOWNTIME: 1.5e-8, BUFFERS: 4e-9, WAITS: 3e-9}
+    extras = {CHANGEOVERS: 4e-9, DOWNTIME: 4.5e-8, BUFFERS: 8e-9, WAITS: 5e-9}
     seconds = 5e-9 + sum(extra for rule, extra in extras.items() if line.rules & rule)
     return float(seconds * line.busy.itemsize / 4)

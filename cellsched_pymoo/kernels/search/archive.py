@@ -8,6 +8,7 @@ from ...util.arrays import Array
 from ..timing.line import N_METRICS
 from ..timing.totals import metric_bits
 from ..tools.jit import helper, inlined
+from ..tools.structs import struct
 from ..tools.vector import LANES, aligned_zeros
 
 # Equal sums of fractions can differ in their last bits; such points are one point.
@@ -30,6 +31,7 @@ class Front(NamedTuple):
         return metric_bits(np.logical_or(self.coefficients.any(axis=0), weights))
 
 
+@struct
 class LocalArchive(NamedTuple):
     """A front that starts as the known one and gains the sequences that improve on it."""
 

@@ -7,11 +7,13 @@ import numpy as np
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
 from ..tools.jit import helper, int64
+from ..tools.structs import struct
 from ..tools.vector import LANES, aligned_zeros
 
 SPARE = 2  # Candidates kept for each place in the beam, as some will prove to be twins.
 
 
+@struct
 class Blocks(NamedTuple):
     """The parts, LANES at a time: [block * n_machines + machine, lane] or [block, lane]."""
 
@@ -46,6 +48,7 @@ def part_bits(marked: Array) -> Array:
     return bits
 
 
+@struct
 class Tree(NamedTuple):
     """The choices made, and the candidates for the next level."""
 

@@ -17,11 +17,13 @@ from ..timing.line import (
     Line,
 )
 from ..tools.jit import inlined, int64, kernel, uint32
+from ..tools.structs import struct
 from ..tools.vector import aligned_zeros
 from .archive import LocalArchive, is_dominated, offer
 from .moves import copy
 
 
+@struct
 class Branch(NamedTuple):
     """A depth-first search below a fixed head. Tables have one row for each length of head."""
 

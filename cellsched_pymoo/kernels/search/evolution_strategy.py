@@ -15,6 +15,7 @@ from ..timing.any_line import AnyLanes, AnyLine, AnyQueues, score_queues
 from ..timing.line import PART_BITS
 from ..tools.jit import helper, kernel
 from ..tools.random import uniform
+from ..tools.structs import struct
 from ..tools.vector import LANES, aligned_zeros
 from .archive import LocalArchive, offer
 from .boltzmann import price_lanes
@@ -41,6 +42,7 @@ class StepSizes(NamedTuple):
         return cls(n_steps, _spread_at(first_stage), _spread_at(last_stage))
 
 
+@struct
 class Samples(NamedTuple):
     """Working arrays for one thread."""
 

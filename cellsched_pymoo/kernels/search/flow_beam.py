@@ -12,6 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
 from ..tools.jit import helper, int64, kernel
+from ..tools.structs import struct
 from ..tools.vector import (
     LANES,
     aligned_zeros,
@@ -43,6 +44,7 @@ class Prices(NamedTuple):
     work: Array  # [level, machine]: for each tick of work so far
 
 
+@struct
 class Nodes(NamedTuple):
     """Two levels of the beam; a node's row is level % 2 * width + its place."""
 

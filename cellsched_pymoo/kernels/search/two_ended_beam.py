@@ -13,6 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
 from ..tools.jit import inlined, int64, kernel
+from ..tools.structs import struct
 from ..tools.vector import (
     LANES,
     Vector,
@@ -45,6 +46,7 @@ class Guide(NamedTuple):
     idle_weight: Array  # by level
 
 
+@struct
 class Nodes(NamedTuple):
     """Two levels of the beam. At the back, machines count from the last."""
 

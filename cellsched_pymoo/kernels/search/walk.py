@@ -7,11 +7,13 @@ import numpy as np
 from ...util.arrays import Array
 from ..timing.line import MAKESPAN, N_METRICS
 from ..tools.jit import helper, inlined
+from ..tools.structs import struct
 from .moves import copy
 
 TEMPERATURE, CURSOR, BEST_COST = range(3)
 
 
+@struct
 class Scalarization(NamedTuple):
     """A cost: weights . metrics + penalties . max(0, metrics - caps).
 
@@ -36,6 +38,7 @@ class Scalarization(NamedTuple):
         return cost
 
 
+@struct
 class Walk(NamedTuple):
     """Where one search stands between kernel calls."""
 

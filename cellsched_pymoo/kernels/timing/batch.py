@@ -6,6 +6,7 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..tools.jit import helper, kernel
+from ..tools.structs import struct
 from ..tools.vector import (
     LANES,
     aligned_zeros,
@@ -22,6 +23,7 @@ from .line import N_METRICS, Grid, Line
 from .scalar import Scratch, measure
 
 
+@struct
 class Places(NamedTuple):
     """[place in the sequence, lane] tables."""
 

@@ -10,9 +10,11 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..tools.jit import helper, inlined, int64, uint32
+from ..tools.structs import struct
 from .line import Grid, Line
 
 
+@struct
 class Paths(NamedTuple):
     """Row k covers k parts, from the front for heads and from the back for tails."""
 

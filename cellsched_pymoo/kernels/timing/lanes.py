@@ -11,6 +11,7 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..tools.jit import helper, inlined, uint32
+from ..tools.structs import struct
 from ..tools.vector import (
     ALL_LANES,
     LANES,
@@ -35,6 +36,7 @@ from .totals import in_units, tally
 _MIXED = -1
 
 
+@struct
 class Lanes(NamedTuple):
     """The state of the line in each lane, after the parts worked so far."""
 

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ...util.arrays import Array
+from ..tools.structs import struct
 
 # The rows of every table of metrics.
 WIP, MEAN_WIP, UNDERUTILIZATION, COMBINED, MAKESPAN, FLOW_TIME, TARDINESS = range(7)
@@ -13,6 +14,7 @@ SEQUENCE, PRIORITY, FIFO = range(3)
 PART_BITS = 13  # enough for the number or the rank of any part
 
 
+@struct
 class Line(NamedTuple):
     """Each part's route as a list of real operations, so that a skipped machine costs nothing."""
 
@@ -39,6 +41,7 @@ class Line(NamedTuple):
     n_frozen: int  # the search leaves this many parts at the head of a sequence alone
 
 
+@struct
 class Grid(NamedTuple):
     """The same times as [machine, part] tables, for kernels that go machine by machine."""
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..tools.jit import helper, inlined, int64, uint32
+from ..tools.structs import struct
 from ..tools.vector import (
     LANES,
     Vector,
@@ -34,6 +35,7 @@ from .totals import tally
 _TURNS_BETWEEN_SWEEPS = 4
 
 
+@struct
 class Queues(NamedTuple):
     """Working arrays for one thread. The first six have a column a lane."""
 

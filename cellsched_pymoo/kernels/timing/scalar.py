@@ -7,6 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...util.arrays import Array
 from ..tools.jit import helper, int64, kernel
+from ..tools.structs import struct
 from .line import (
     COMBINED,
     FIFO,
@@ -27,6 +28,7 @@ from .line import (
 _RANK = (1 << PART_BITS) - 1
 
 
+@struct
 class Scratch(NamedTuple):
     """Working arrays for one thread."""
 

@@ -8,21 +8,29 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import overload
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 from .cache import VERSION, KernelCache
-from .linking import HelperCompiler
+from .linking import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so they need no reference counts, whose atomic updates would make
 # threads fight over the cache lines of shared arrays.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+}
 _HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
 
 # Casts for kernels, where they keep numba from compiling a helper again for each literal and from
 # checking an index for a minus sign. To mypy, their results are plain integers.
 int64: Callable[[Any], int] = cast(Any, np.int64)
+boolean: Callable[[Any], bool] = cast(Any, np.bool_)
 uint64: Callable[[Any], int] = cast(Any, np.uint64)
 uint32: Callable[[Any], int] = cast(Any, np.uint32)
 
@@ -30,7 +38,7 @@ uint32: Callable[[Any], int] = cast(Any, np.uint32)
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls; cache it wherever a cache can be written."""
     function.__qualname__ += f"_{VERSION}"
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
@@ -49,14 +57,25 @@ def inlined(function: Function) -> Function:
 def by_line(versions: Mapping[type, Function]) -> Function:
     """One name for several helpers. The class of the first argument picks one, when compiling."""
 
-    def generic(*arguments: Any) -> Any:
+    def call_one(*arguments: Any) -> Any:
         raise TypeError("Only kernels can call this.")
 
-    @overload(generic, jit_options=_HELPER_OPTIONS, strict=False)
-    def pick(*arguments: Any) -> Any:
-        return cast(Any, versions[arguments[0].instance_class]).py_func
+    def version(arguments: Any) -> Any:
+        return numba.types.Dispatcher(versions[arguments[0].instance_class])
 
-    return cast(Function, generic)
+    class Typing(AbstractTemplate):
+        key = call_one
+
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return self.context.resolve_function_type(version(arguments), arguments, keywords)
+
+    infer_global(call_one, numba.types.Function(Typing))
+
+    @lower_builtin(call_one, numba.types.VarArg(numba.types.Any))
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.get_function(version(signature.args), signature)(builder, values)
+
+    return cast(Function, call_one)
 
 
 class _CompileNotice(event.Listener):

@@ -125,6 +125,12 @@ def fill(_: Any, like: Any, number: Any) -> Any:
 
 
 @intrinsic
+def width(_: Any, vector: Any) -> Any:
+    """The number of lanes, which is known when compiling."""
+    return types.int64(vector), lambda *_: ir.IntType(64)(vector.width)
+
+
+@intrinsic
 def first_lane(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.extract_element(args[0], _INDEX(0))

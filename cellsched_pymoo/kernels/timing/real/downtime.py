@@ -11,13 +11,15 @@ import numpy as np
 
 from ....util.arrays import Array
 from ...tools.jit import helper, inlined, int64, uint64
-from ...tools.vector import Vector, any_lane, fill, greater, least, maximum, minimum, where
+from ...tools.structs import struct
+from ...tools.vector import Vector, any_lane, fill, greater, least, maximum, minimum, where, width
 
 _BEGIN, _END, _LOST_BEFORE = range(3)
 _AT_ONCE = 4  # spells between two tests of whether all lanes are through
 _BUCKETS_PER_SPELL = 4
 
 
+@struct
 class Spells(NamedTuple):
     """Row 2 x machine holds a machine's spells, and the next row their mirror image."""
 
@@ -50,27 +52,47 @@ def _first_spell(spells: Spells, row: int, time: Vector) -> int:
 
 
 @inlined
+def _paused(table: Array, spell: int, start: Vector, finish: Vector) -> Vector:
+    begin, end = table[spell, _BEGIN], table[spell, _END]
+    pause = fill(start, end) - minimum(maximum(start, begin), end)
+    return finish + (pause & greater(finish, begin))
+
+
+@inlined
 def _through(
-    spells: Spells, row: int, start: Vector, work: Vector, lanes: Vector, never: int
+    spells: Spells, row: int, known: Vector, start: Vector, work: Vector, lanes: Vector, never: int
 ) -> Vector:
     table = spells.table[row]
-    spell = _first_spell(spells, row, where(lanes, start, fill(start, never)))
+    spell = _first_spell(spells, row, where(lanes, known, fill(start, never)))
     finish = where(lanes, start + work, fill(start, -never))
+    if width(start) == 1:  # A single clock needs no window: it meets one spell, or none, at a time.
+        while any_lane(greater(finish, table[spell, _BEGIN])):
+            finish, spell = _paused(table, spell, start, finish), spell + uint64(1)
+        return finish
     while any_lane(greater(finish, table[spell, _BEGIN])):
-        for _ in range(_AT_ONCE):
-            begin, end = table[spell, _BEGIN], table[spell, _END]
-            pause = fill(start, end) - minimum(maximum(start, begin), end)
-            finish = finish + (pause & greater(finish, begin))
-            spell += uint64(1)
+        finish = _paused(table, spell + uint64(1), start, _paused(table, spell, start, finish))
+        finish = _paused(
+            table, spell + uint64(3), start, _paused(table, spell + uint64(2), start, finish)
+        )
+        spell += uint64(_AT_ONCE)
     return finish
 
 
 @inlined
 def after(
-    spells: Spells, machine: int, start: Vector, work: Vector, lanes: Vector, never: int
+    spells: Spells,
+    machine: int,
+    known: Vector,
+    start: Vector,
+    work: Vector,
+    lanes: Vector,
+    never: int,
 ) -> Vector:
-    """When so much work, begun at `start`, is done. Only the marked lanes come out right."""
-    return _through(spells, uint64(2 * machine), start, work, lanes, never)
+    """When so much work, begun at `start`, is done. Only the marked lanes come out right.
+
+    The spells are looked up by `known`, an earlier time for which the processor need not wait.
+    """
+    return _through(spells, uint64(2 * machine), known, start, work, lanes, never)
 
 
 @inlined
@@ -79,13 +101,15 @@ def before(
 ) -> Vector:
     """The latest start from which so much work is done by `finish`."""
     zero = fill(finish, 0)
-    return zero - _through(spells, uint64(2 * machine + 1), zero - finish, work, lanes, never)
+    return zero - _through(
+        spells, uint64(2 * machine + 1), zero - finish, zero - finish, work, lanes, never
+    )
 
 
 @helper
 def resumed(spells: Spells, machine: int, time: Vector, lanes: Vector, never: int) -> Vector:
     """The first moment from `time` at which the machine works."""
-    return where(lanes, after(spells, machine, time, fill(time, 1), lanes, never) - 1, time)
+    return where(lanes, after(spells, machine, time, time, fill(time, 1), lanes, never) - 1, time)
 
 
 @helper

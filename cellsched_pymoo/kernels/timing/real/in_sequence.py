@@ -3,7 +3,7 @@
 from typing import Any
 
 from ....util.arrays import Array
-from ...tools.jit import helper, inlined, int64, kernel, uint32, uint64
+from ...tools.jit import boolean, helper, inlined, int64, kernel, uint32, uint64
 from ...tools.vector import (
     LANES,
     Vector,
@@ -22,7 +22,10 @@ from ..line import N_METRICS, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, in_units, tally
 from .line import (
     BUFFERS,
+    CHANGEOVERS,
+    CHOICE,
     DOWNTIME,
+    FIRST_START,
     LAST_FINISH,
     MACHINE_ROWS,
     NO_LIMIT,
@@ -36,7 +39,6 @@ from .machines import (
     MACHINE,
     ROOM,
     START,
-    Booking,
     RealLanes,
     add_work,
     begin_pull,
@@ -44,12 +46,15 @@ from .machines import (
     clear,
     hold_back,
     measure_stations,
+    note_start,
     occupy,
+    raise_to,
     tender,
     true_start,
 )
 
 _LOGGED, _TRACED, _CAP_RING, _RINGS = range(4)
+_MACHINE_RULES = CHOICE | CHANGEOVERS | DOWNTIME
 _MOVED_BY_PULL = THROUGHPUTS | 1 << UNDERUTILIZATION
 
 
@@ -76,132 +81,163 @@ def _remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) 
 
 
 @inlined
-def _keep(bookings: Array, place: int, booking: Booking) -> None:
-    store(bookings, 5 * place + MACHINE, booking[MACHINE])
-    store(bookings, 5 * place + START, booking[START])
-    store(bookings, 5 * place + FINISH, booking[FINISH])
-    store(bookings, 5 * place + ROOM, booking[ROOM])
+def _end(rules: int, operation: Any) -> int:
+    """Of the machines that could work it. Without a choice, loops over them compile to nothing."""
+    return int64(operation.end) if rules & CHOICE else int64(operation.first) + 1
 
 
 @inlined
-def _commit(
-    line: RealLine,
-    rules: int,
-    wanted: int,
-    state: Array,
-    part: int,
-    operation: Any,
-    booking: Booking,
-    family: Vector,
-    taken: Vector,
-) -> None:
-    if operation.end == operation.first + 1:
-        occupy(rules, wanted, state, operation.first, booking, family, taken)
-        return
-    for machine in range(operation.first, operation.end):
-        here = taken & equal(booking[MACHINE], machine)
-        occupy(rules, wanted, state, machine, booking, family, here)
-        if wanted & 1 << UNDERUTILIZATION:
-            add_work(state, machine, here & line.busy[part, machine])
+def _on(rules: int, lanes: RealLanes, row: int, machine: int, taken: Vector) -> Vector:
+    """The lanes in which the operation is on this machine."""
+    return taken & equal(load(lanes.chosen, row), machine) if rules & CHOICE else taken
 
 
 @inlined
 def _book_route(
-    line: RealLine,
-    rules: int,
-    wanted: int,
-    lanes: RealLanes,
-    part: int,
-    clock: Vector,
-    taken: Vector,
-) -> tuple[Vector, Vector]:
-    """Forward: each operation where it finishes first. Return first start and completion."""
-    state, first = lanes.state, line.route[part]
-    family, entered, traced = fill(clock, line.family[part]), clock, lanes.counters[_TRACED]
-    for index in range(first, line.route[part + uint32(1)]):
-        operation = line.operations[index]
-        booking = tender(
-            line, rules, state, operation.first, fill(clock, operation.busy), family, clock, taken
-        )
-        for machine in range(operation.first + uint32(1), operation.end):
-            if line.busy[part, machine]:
-                busy = fill(clock, line.busy[part, machine])
-                booking = better(
-                    rules, booking, tender(line, rules, state, machine, busy, family, clock, taken)
-                )
-        if rules & (BUFFERS | WAITS):
-            _keep(lanes.bookings, index - first, booking)
-        if not rules & WAITS:
-            _commit(line, rules, wanted, state, part, operation, booking, family, taken)
-        if index == first or rules & PULL:
-            start = booking[START]
-            if rules & DOWNTIME:
-                start = true_start(
-                    line.spells, operation.first, operation.end, booking, taken, line.never
-                )
-            if index == first:
-                entered = start
-            if rules & PULL:
-                store(lanes.trace, traced, start)
-                traced += 1
-                if operation.end > operation.first + 1:
-                    store(lanes.trace, traced, booking[MACHINE])
-                    traced += 1
-        clock = booking[FINISH] + operation.gap
-    lanes.counters[_TRACED] = traced
-    return entered, clock
-
-
-@inlined
-def _limit_waits(
-    line: RealLine, rules: int, wanted: int, lanes: RealLanes, part: int, taken: Vector
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
 ) -> Vector:
-    """Backward: delay each operation until the wait after it is allowed. Return the first start."""
-    bookings, first = lanes.bookings, int64(line.route[part])
-    family = fill(taken, line.family[part])
-    start = least_arrival = fill(taken, -line.never)
-    for index in range(int64(line.route[part + uint32(1)]) - 1, first - 1, -1):
-        operation, row = line.operations[uint64(index)], 5 * (index - first)
-        start, finish = load(bookings, row + START), load(bookings, row + FINISH)
-        delay = maximum(least_arrival - operation.gap, finish) - finish
-        start, finish = start + delay, finish + delay
-        store(bookings, row + FINISH, finish)
-        booking = load(bookings, row + MACHINE), start, finish, finish, finish
-        _commit(line, rules, wanted, lanes.state, part, operation, booking, family, taken)
-        least_arrival = (
-            fill(taken, -line.never)
-            if operation.max_wait == NO_LIMIT
-            else start - operation.max_wait
+    """Forward: each operation where it finishes first. Return the completion."""
+    state, family, place = lanes.state, fill(clock, line.family[part]), 0
+    for index in range(line.route[part], line.route[part + uint32(1)]):
+        operation = line.operations[index]
+        first, end = int64(operation.first), _end(rules, operation)
+        booking = tender(
+            line, rules, state, first, fill(clock, operation.busy), family, clock, taken
         )
-    return start
+        if end == first + 1:
+            occupy(rules, state, first, booking[FINISH], family, taken)
+        else:
+            times = line.busy[part]
+            worked = fill(clock, operation.busy)
+            for machine in range(first + 1, end):
+                if times[uint64(machine)]:
+                    busy = fill(clock, times[uint64(machine)])
+                    booking = better(
+                        rules,
+                        booking,
+                        tender(line, rules, state, machine, busy, family, clock, taken),
+                    )
+                    worked = where(equal(booking[MACHINE], machine), busy, worked)
+            for machine in range(first, end):
+                occupy(
+                    rules,
+                    state,
+                    machine,
+                    booking[FINISH],
+                    family,
+                    taken & equal(booking[MACHINE], machine),
+                )
+            add_work(state, first, worked & taken)
+        store(lanes.starts, row + place, booking[START])
+        if rules & CHOICE:
+            store(lanes.chosen, row + place, booking[MACHINE])
+        if rules & (BUFFERS | WAITS):
+            store(lanes.bookings, 2 * place, booking[FINISH])
+            store(lanes.bookings, 2 * place + 1, booking[ROOM])
+        clock, place = booking[FINISH] + operation.gap, place + 1
+    return clock
 
 
 @inlined
-def _block(line: RealLine, wanted: int, lanes: RealLanes, part: int, taken: Vector) -> None:
+def _limit_waits(line: RealLine, rules: int, lanes: RealLanes, part: int, taken: Vector) -> None:
+    """Backward: delay each operation until the wait after it is allowed."""
+    first, least_arrival = int64(line.route[part]), fill(taken, 0)
+    for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
+        operation, finish = line.operations[uint64(first + place)], load(lanes.bookings, 2 * place)
+        delayed = (
+            maximum(least_arrival - operation.gap, finish) if operation.limits_wait else finish
+        )
+        start = delayed + (load(lanes.starts, place) - finish)
+        store(lanes.starts, place, start)
+        store(lanes.bookings, 2 * place, delayed)
+        for machine in range(int64(operation.first), _end(rules, operation)):
+            raise_to(
+                lanes.state,
+                machine * MACHINE_ROWS + VACATED,
+                delayed & _on(rules, lanes, place, machine, taken),
+            )
+        least_arrival = start - operation.max_wait
+
+
+@inlined
+def _block(line: RealLine, rules: int, lanes: RealLanes, part: int, taken: Vector) -> None:
     """A part keeps its machine until the next, or a place in front of that, is free."""
-    state, bookings = lanes.state, lanes.bookings
-    first, end = line.route[part], line.route[part + uint32(1)]
-    for index in range(first, end):
-        operation, row = line.operations[index], 5 * (index - first)
-        finish = vacated = load(bookings, row + FINISH)
-        if index + 1 < end and line.operations[index + uint32(1)].places != NO_LIMIT:
-            later, room = line.operations[index + uint32(1)], load(bookings, row + 5 + ROOM)
-            if later.places:
-                ring = _RINGS + later.station
-                place_free = _nth_latest(lanes, ring, later.ring_row)
-                _remember(lanes, ring, later.ring_row, later.places, room & taken)
+    first = int64(line.route[part])
+    for place in range(int64(line.route[part + uint32(1)]) - first):
+        operation = line.operations[uint64(first + place)]
+        finish = vacated = load(lanes.bookings, 2 * place)
+        if operation.places != NO_LIMIT:
+            room = load(lanes.bookings, 2 * place + 3)
+            if operation.places:
+                ring = uint64(_RINGS + operation.ring)
+                place_free = _nth_latest(lanes, ring, int64(operation.ring_row))
+                _remember(
+                    lanes, ring, int64(operation.ring_row), int64(operation.places), room & taken
+                )
                 room = minimum(room, place_free)
             vacated = room - operation.transport
-        for machine in range(operation.first, operation.end):
-            here, own = (
-                taken & equal(load(bookings, row + MACHINE), machine),
-                machine * MACHINE_ROWS,
+        for machine in range(int64(operation.first), _end(rules, operation)):
+            here = _on(rules, lanes, place, machine, taken)
+            raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, vacated & here)
+            raise_to(lanes.state, machine * MACHINE_ROWS + LAST_FINISH, finish & here)
+
+
+@inlined
+def _leave_downtime(
+    line: RealLine, lanes: RealLanes, part: int, row: int, count: int, taken: Vector
+) -> None:
+    """Move the first `count` starts of the part out of the spells in which they may lie."""
+    for place in range(count):
+        operation = line.operations[line.route[part] + uint64(place)]
+        start = load(lanes.starts, row + place)
+        chosen = (
+            load(lanes.chosen, row + place) if line.rules & CHOICE else fill(start, operation.first)
+        )
+        store(
+            lanes.starts,
+            row + place,
+            true_start(
+                line.spells, operation.first, operation.end, chosen, start, taken, line.never
+            ),
+        )
+
+
+@inlined
+def _note_starts(line: RealLine, lanes: RealLanes, part: int, taken: Vector) -> None:
+    first = int64(line.route[part])
+    for place in range(int64(line.route[part + uint32(1)]) - first):
+        operation = line.operations[uint64(first + place)]
+        for machine in range(int64(operation.first), int64(operation.end)):
+            note_start(
+                lanes.state,
+                machine,
+                load(lanes.starts, place),
+                _on(line.rules, lanes, place, machine, taken),
             )
-            store(state, own + VACATED, maximum(load(state, own + VACATED), vacated & here))
-            if wanted & 1 << UNDERUTILIZATION:
-                store(
-                    state, own + LAST_FINISH, maximum(load(state, own + LAST_FINISH), finish & here)
-                )
+
+
+@inlined
+def _some_machine_waits(line: RealLine, state: Array) -> bool:
+    """Whether, in any lane, a machine has yet to note its FIRST_START."""
+    for machine in range(len(line.load)):
+        if line.load[machine] and any_lane(
+            equal(load(state, machine * MACHINE_ROWS + FIRST_START), line.never)
+        ):
+            return True
+    return False
+
+
+@inlined
+def _send(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
+) -> Vector:
+    """The three passes of one step."""
+    completion = _book_route(line, rules, lanes, part, row, clock, taken)
+    if rules & WAITS:
+        _limit_waits(line, rules, lanes, part, taken)
+    if rules & BUFFERS:
+        _block(line, rules, lanes, part, taken)
+    return completion
 
 
 @inlined
@@ -223,57 +259,86 @@ def work(
     for counter in range(len(counters)):
         counters[counter] = before.counters[counter]
     zero = load(lanes.state, 0) & 0
-    known_now = wanted & ~THROUGHPUTS if rules & PULL else wanted
+    known_now = wanted & ~_MOVED_BY_PULL if rules & PULL else wanted
+    opening = known_now & 1 << UNDERUTILIZATION != 0 and _some_machine_waits(line, lanes.state)
 
     for step in range(n_steps):
-        part, takers = steps[step, 0], steps[step, 1]
+        part, takers, row = steps[step, 0], steps[step, 1], counters[_TRACED]
         clock, taken = zero + line.release[part], lane_mask(takers, zero)
         if line.wip_cap != NO_LIMIT:
-            clock = maximum(clock, _nth_latest(lanes, _CAP_RING, line.cap_row))
-        entered, clock = _book_route(
-            line, rules, wanted, lanes, part, clock + line.lead[part], taken
-        )
-        if rules & WAITS:
-            entered = _limit_waits(line, rules, wanted, lanes, part, taken)
-        if rules & BUFFERS:
-            _block(line, wanted, lanes, part, taken)
+            clock = maximum(clock, _nth_latest(lanes, uint64(_CAP_RING), line.cap_row))
+        clock = clock + line.lead[part]
+        # Each call is compiled for itself, without the code for the switches known to be off.
+        limits = rules & (BUFFERS | WAITS)
+        if not rules & _MACHINE_RULES:
+            clock = _send(line, limits, lanes, part, row, clock, taken)
+        elif rules & _MACHINE_RULES == CHOICE:
+            clock = _send(line, limits | CHOICE, lanes, part, row, clock, taken)
+        elif rules & ~PULL == DOWNTIME:
+            clock = _send(line, int64(DOWNTIME), lanes, part, row, clock, taken)
+        else:
+            clock = _send(line, rules, lanes, part, row, clock, taken)
+
+        n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
+        if rules & DOWNTIME and wanted & _MOVED_BY_PULL:
+            _leave_downtime(line, lanes, part, row, n_operations if rules & PULL else 1, taken)
+        if opening:
+            _note_starts(line, lanes, part, taken)
+            opening = _some_machine_waits(line, lanes.state)
         if line.wip_cap != NO_LIMIT:
-            _remember(lanes, _CAP_RING, line.cap_row, line.wip_cap, clock & taken)
+            _remember(lanes, uint64(_CAP_RING), line.cap_row, line.wip_cap, clock & taken)
         if rules & PULL:
-            store(lanes.trace, counters[_TRACED], clock)
+            store(lanes.starts, row + n_operations, clock)
             lanes.log[counters[_LOGGED], 0], lanes.log[counters[_LOGGED], 1] = part, takers
-            counters[_TRACED] += 1
+            counters[_TRACED] += n_operations + 1
             counters[_LOGGED] += 1
-        tally(line, lanes.totals, part, entered, clock, taken, known_now)
+        tally(line, lanes.totals, part, load(lanes.starts, row), clock, taken, known_now)
+
+
+@inlined
+def _pull_route(
+    line: RealLine,
+    rules: int,
+    lanes: RealLanes,
+    part: int,
+    row: int,
+    taken: Vector,
+    is_closing: bool,
+) -> Vector:
+    """Return the first start."""
+    first, family = int64(line.route[part]), fill(taken, line.family[part])
+    start = fill(taken, -line.horizon)  # The last operation stays where it is.
+    for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
+        operation, pushed = line.operations[uint64(first + place)], load(lanes.starts, row + place)
+        deadline = start - (line.safety + operation.gap)
+        for machine in range(int64(operation.first), _end(rules, operation)):
+            here = _on(rules, lanes, row + place, machine, taken)
+            busy = fill(
+                start, line.busy[part, uint64(machine)] if rules & CHOICE else operation.busy
+            )
+            held = hold_back(
+                line, rules, lanes.state, machine, busy, family, pushed, deadline, here, is_closing
+            )
+            start = where(here, held, start) if rules & CHOICE else held
+    return start
 
 
 @helper
 def _pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
     """Go back through all steps, the head's too, and start each operation as late as it may."""
-    state, trace, row, rules = lanes.state, lanes.trace, lanes.counters[_TRACED], line.rules
-    begin_pull(line, state)
+    row, is_closing = lanes.counters[_TRACED], boolean(True)
+    begin_pull(line, lanes.state)
     for step in range(lanes.counters[_LOGGED] - 1, -1, -1):
-        part, row = lanes.log[step, 0], row - 1
-        completion = start = load(trace, row)
-        taken, family = lane_mask(lanes.log[step, 1], start), fill(start, line.family[part])
-        arrival = fill(start, -line.horizon)  # The last operation stays where it is.
-        for index in range(
-            int64(line.route[part + uint32(1)]) - 1, int64(line.route[part]) - 1, -1
-        ):
-            operation = line.operations[uint64(index)]
-            has_choice = operation.end > operation.first + 1
-            row -= 1 + has_choice
-            start = pushed = load(trace, row)
-            deadline = arrival - operation.gap
-            for machine in range(operation.first, operation.end):
-                here = taken & equal(load(trace, row + 1), machine) if has_choice else taken
-                busy = fill(start, line.busy[part, machine])
-                start = where(
-                    here,
-                    hold_back(line, rules, state, machine, busy, family, pushed, deadline, here),
-                    start,
-                )
-            arrival = start - line.safety
+        part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
+        row -= int64(line.route[part + uint32(1)]) - int64(line.route[part]) + 1
+        taken = lane_mask(lanes.log[step, 1], completion)
+        if is_closing or line.rules & _MACHINE_RULES:
+            start = _pull_route(line, line.rules, lanes, part, row, taken, is_closing)
+            is_closing = is_closing and _some_machine_waits(line, lanes.state)
+        elif not any_lane(equal(taken, 0)):
+            start = _pull_route(line, int64(0), lanes, part, row, fill(taken, -1), boolean(False))
+        else:
+            start = _pull_route(line, int64(0), lanes, part, row, taken, boolean(False))
         tally(line, lanes.totals, part, start, completion, taken, wanted & THROUGHPUTS)
 
 
@@ -289,7 +354,7 @@ def conclude(line: RealLine, lanes: RealLanes, wanted: int) -> None:
 
 @helper
 def spread_last_lane(line: RealLine, lanes: RealLanes, head: RealLanes) -> bool:
-    """As on a plain line; not under pull, where the whole trace would have to follow."""
+    """As on a plain line; not under pull, where all the starts would have to follow."""
     if line.rules & PULL:
         return False
     for row in range(len(lanes.state)):

@@ -5,17 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....util.arrays import Array
+from ...tools.structs import struct
 from ..line import changeover_table
 from .downtime import Spells
 
 # The switches.
-CHANGEOVERS, DOWNTIME, BUFFERS, WAITS, PULL = (1 << bit for bit in range(5))
+CHOICE, CHANGEOVERS, DOWNTIME, BUFFERS, WAITS, PULL = (1 << bit for bit in range(6))
 NO_LIMIT = -1
 # Each machine has these rows in the state of the lanes.
 VACATED, FIRST_START, LAST_FINISH, FAMILY, WORK = range(5)
 MACHINE_ROWS = 5
 
 
+@struct
 class RealLine(NamedTuple):
     """Where a field has a name in `Line`, it has that meaning."""
 
@@ -46,6 +48,7 @@ class RealLine(NamedTuple):
     n_frozen: int
 
 
+@struct
 class RealGrid(NamedTuple):
     """For kernels that go station by station."""
 
@@ -85,9 +88,16 @@ def pack_real(ticks: Any, policy: Any, n_frozen: int) -> tuple[RealLine, RealGri
     )
     ring_rows = n_machines * MACHINE_ROWS + np.cumsum([0, *np.maximum(places, 0)])
     operations = _operations(ticks, part, station, route, transport, gap, whole)
-    operations["places"], operations["max_wait"] = places[station], max_wait[station]
-    operations["ring_row"] = ring_rows[station]
+    ahead = np.roll(station, -1)
+    goes_on = np.roll(is_onward, -1)
+    operations["max_wait"], operations["limits_wait"] = (
+        max_wait[station],
+        goes_on & (max_wait[ahead] != NO_LIMIT),
+    )
+    operations["places"] = np.where(goes_on, places[ahead], NO_LIMIT)
+    operations["ring"], operations["ring_row"] = ahead, ring_rows[ahead]
     switches = {
+        CHOICE: ticks.station is not None,
         CHANGEOVERS: ticks.changeover.any(),
         DOWNTIME: ticks.downtime is not None,
         BUFFERS: (places != NO_LIMIT).any(),
@@ -139,9 +149,12 @@ def _operations(
 
     It can be worked on machines `first` up to `end`, where it has a time; `busy` is that on the
     first. `transport` leads to its next operation, or to the end of the line, and `gap` is that
-    less the overlap. The limits are those in front of the station.
+    less the overlap. `max_wait` is the limit in front of this station. `limits_wait`, `places` and
+    the ring are those of the next one that the part visits.
     """
-    indices = [(name, np.uint32) for name in ("first", "end", "station", "ring_row")]
+    indices = [
+        (name, np.uint32) for name in ("first", "end", "station", "ring", "ring_row", "limits_wait")
+    ]
     times = [(name, whole) for name in ("busy", "transport", "gap", "places", "max_wait")]
     operations = np.zeros(len(part), np.dtype(indices + times, align=True))
     firsts, number = [machines[0] for machines in ticks.stations], np.arange(ticks.busy.shape[1])

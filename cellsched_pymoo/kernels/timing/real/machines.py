@@ -6,6 +6,7 @@ import numpy as np
 
 from ....util.arrays import Array
 from ...tools.jit import helper, inlined, int64, uint64
+from ...tools.structs import struct
 from ...tools.vector import (
     LANES,
     Vector,
@@ -28,6 +29,7 @@ from .downtime import Spells, after, before, resumed, uptime
 from .line import (
     BUFFERS,
     CHANGEOVERS,
+    CHOICE,
     DOWNTIME,
     FAMILY,
     FIRST_START,
@@ -45,32 +47,33 @@ Booking: TypeAlias = tuple[Vector, Vector, Vector, Vector, Vector]
 MACHINE, START, FINISH, CHANGEOVER, ROOM = range(5)
 
 
+@struct
 class RealLanes(NamedTuple):
     """The state of the line in each lane, after the parts worked so far."""
 
     state: Array  # MACHINE_ROWS for each machine; then rings of the latest moments, for limits
     totals: Array
-    counters: Array  # how far the log and the trace are filled, then where each ring begins
+    counters: Array  # how far the log and the starts are filled, then where each ring begins
     # The rest is shared by a head and the lanes that go on from it.
-    bookings: Array  # of the part under way
+    bookings: Array  # of the part under way: the finish and the room, for each operation
+    starts: Array  # by operation: of that part or, under pull, of all steps, with their completions
+    chosen: Array  # likewise, the machines
     log: Array  # under pull: the steps so far
-    trace: Array  # and their starts, machines and completions
 
     @classmethod
     def of(cls, line: RealLine, width: tuple[int, ...] = (LANES,)) -> "RealLanes":
         """`width` is () for a single lane."""
         whole, n_stations = line.busy.dtype, len(line.stations)
-        n_steps = len(line.release) + 2 * LANES + 1 if line.rules & PULL else 0
-        per_step = (
-            1 + n_stations + np.count_nonzero(line.stations["end"] - line.stations["first"] - 1)
-        )
+        n_steps = len(line.release) + 2 * LANES + 1 if line.rules & PULL else 1
+        n_traced = n_steps * (n_stations + 1)
         return cls(
             aligned_zeros((line.cap_row + max(line.wip_cap, 0), *width), whole),
             aligned_zeros((N_METRICS, *width), float),
             aligned_zeros((3 + n_stations,), np.int64),
-            aligned_zeros((5 * n_stations, *width), whole),
+            aligned_zeros((2 * n_stations, *width), whole),
+            aligned_zeros((n_traced, *width), whole),
+            aligned_zeros((n_traced if line.rules & CHOICE else 0, *width), whole),
             aligned_zeros((n_steps, 2), np.uint32),
-            aligned_zeros((n_steps * int(per_step), *width), whole),
         )
 
     def follower(self) -> "RealLanes":
@@ -121,11 +124,11 @@ def tender(
         )
         ready = room + changeover
         if rules & DOWNTIME:
-            ready = after(line.spells, machine, room, changeover, lanes, line.never)
+            ready = after(line.spells, machine, room, room, changeover, lanes, line.never)
     start = maximum(arrival, ready)
     finish = start + busy
     if rules & DOWNTIME:
-        finish = after(line.spells, machine, start, busy, lanes, line.never)
+        finish = after(line.spells, machine, room, start, busy, lanes, line.never)
     return fill(room, machine), start, finish, changeover, room
 
 
@@ -147,26 +150,24 @@ def better(rules: int, best: Booking, other: Booking) -> Booking:
 
 @inlined
 def occupy(
-    rules: int,
-    wanted: int,
-    state: Array,
-    machine: int,
-    booking: Booking,
-    family: Vector,
-    lanes: Vector,
+    rules: int, state: Array, machine: int, finish: Vector, family: Vector, lanes: Vector
 ) -> None:
     """Give the machine the part, in the marked lanes."""
     row = machine * MACHINE_ROWS
-    store(state, row + VACATED, maximum(load(state, row + VACATED), booking[FINISH] & lanes))
+    raise_to(state, row + VACATED, finish & lanes)
     if rules & CHANGEOVERS:
         store(state, row + FAMILY, where(lanes, family, load(state, row + FAMILY)))
-    if wanted & 1 << UNDERUTILIZATION and not rules & PULL:
-        first_start = load(state, row + FIRST_START)
-        store(
-            state,
-            row + FIRST_START,
-            where(lanes, minimum(first_start, booking[START]), first_start),
-        )
+
+
+@inlined
+def raise_to(state: Array, row: int, time: Vector) -> None:
+    store(state, row, maximum(load(state, row), time))
+
+
+@inlined
+def note_start(state: Array, machine: int, start: Vector, lanes: Vector) -> None:
+    row = machine * MACHINE_ROWS + FIRST_START
+    store(state, row, where(lanes, minimum(load(state, row), start), load(state, row)))
 
 
 @inlined
@@ -175,16 +176,13 @@ def add_work(state: Array, machine: int, busy: Vector) -> None:
     store(state, row, load(state, row) + busy)
 
 
-@helper
+@inlined
 def true_start(
-    spells: Spells, first: int, end: int, booking: Booking, lanes: Vector, never: int
+    spells: Spells, first: int, end: int, chosen: Vector, start: Vector, lanes: Vector, never: int
 ) -> Vector:
     """The start, out of the downtime of whichever of machines `first` to `end` it is on."""
-    start = booking[START]
     for machine in range(first, end):
-        start = resumed(
-            spells, int64(machine), start, lanes & equal(booking[MACHINE], machine), never
-        )
+        start = resumed(spells, int64(machine), start, lanes & equal(chosen, machine), never)
     return start
 
 
@@ -206,8 +204,12 @@ def hold_back(
     pushed: Vector,
     deadline: Vector,
     lanes: Vector,
+    is_closing: bool,
 ) -> Vector:
-    """The latest start that ends by the deadline and in time for the follower, in marked lanes."""
+    """The latest start that ends by the deadline and in time for the follower, in marked lanes.
+
+    `is_closing`: it may be the last on its machine.
+    """
     row = machine * MACHINE_ROWS
     follower = needed = load(state, row + FIRST_START)
     if rules & CHANGEOVERS:
@@ -223,10 +225,10 @@ def hold_back(
     start = maximum(pushed, latest)
     store(state, row + FIRST_START, where(lanes, start, follower))
     is_last = lanes & equal(follower, line.never)
-    if any_lane(is_last):
+    if is_closing and any_lane(is_last):
         finish = start + busy
         if rules & DOWNTIME:
-            finish = after(line.spells, machine, start, busy, is_last, line.never)
+            finish = after(line.spells, machine, start, start, busy, is_last, line.never)
         store(state, row + LAST_FINISH, where(is_last, finish, load(state, row + LAST_FINISH)))
     return start
 

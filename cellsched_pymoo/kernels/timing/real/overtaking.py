@@ -7,7 +7,8 @@ passes through in its turn. From one station to the next, the order changes litt
 from typing import Any, NamedTuple
 
 from ....util.arrays import Array
-from ...tools.jit import helper, inlined, int64, kernel, uint64
+from ...tools.jit import boolean, helper, inlined, int64, kernel, uint64
+from ...tools.structs import struct
 from ...tools.vector import (
     LANES,
     Vector,
@@ -41,6 +42,7 @@ from .machines import (
     clear,
     hold_back,
     measure_stations,
+    note_start,
     occupy,
     tender,
     true_start,
@@ -50,6 +52,7 @@ _PART = (1 << PART_BITS) - 1
 _PASSES = 1 << 30  # in the rank of a part that skips the station: behind all others
 
 
+@struct
 class RealQueues(NamedTuple):
     """Working arrays for one thread, with a column a lane."""
 
@@ -191,22 +194,19 @@ def _serve(
             worked = where(equal(booking[MACHINE], machine), busy, worked)
         visits = greater(never, booking[FINISH])
         for machine in range(first, end):
-            occupy(
-                rules,
-                wanted,
-                state,
-                machine,
-                booking,
-                family,
-                visits & equal(booking[MACHINE], machine),
-            )
+            here = visits & equal(booking[MACHINE], machine)
+            occupy(rules, state, machine, booking[FINISH], family, here)
+            if wanted & 1 << UNDERUTILIZATION and not rules & PULL:
+                note_start(state, machine, booking[START], here)
         if end > first + 1 and wanted & 1 << UNDERUTILIZATION:
             add_work(state, first, worked & visits)
 
         if rules & PULL or (station.has_entries and wanted & THROUGHPUTS):
             start = booking[START]
             if rules & DOWNTIME:
-                start = true_start(line.spells, first, end, booking, visits, line.never)
+                start = true_start(
+                    line.spells, first, end, booking[MACHINE], start, visits, line.never
+                )
             if rules & PULL:
                 row = 3 * (index * count + turn)
                 store(queues.trace, row, part)
@@ -241,7 +241,16 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, state: Array, coun
             for machine in range(station.first, station.end):
                 here, busy = equal(chosen, machine), gather(grid.busy[machine], part)
                 held = hold_back(
-                    line, line.rules, state, machine, busy, family, pushed, deadline, here
+                    line,
+                    line.rules,
+                    state,
+                    machine,
+                    busy,
+                    family,
+                    pushed,
+                    deadline,
+                    here,
+                    boolean(True),
                 )
                 start = where(here, held, start)
             store_each(queues.entered, part, start)
