@@ -123,3 +123,21 @@ def test_cpsat_refuses_what_it_does_not_model():
         solve_cpsat(CellSchedulingProblem(case_study().replace(buffer=1), "makespan"))
     with pytest.raises(ValueError, match="does not cover pull"):
         solve_cpsat(CellSchedulingProblem(case_study(), "wip", timing="pull"))
+
+
+@pytest.mark.parametrize("rule", ["buffer", "max_wait"])
+@pytest.mark.parametrize("seed", range(4))
+def test_wide_constructions_reach_the_optimum_of_a_small_line(rule, seed):
+    rng, frozen = np.random.default_rng(seed), [4, 2][: seed % 3]
+    cell = Cell(rng.integers(1, 30, (6, 4)), transport=rng.integers(0, 5, (6, 4)), **{rule: 0})
+    if rule == "max_wait":
+        cell = cell.replace(family=np.arange(6) % 3, changeover=rng.integers(0, 9, (4, 3, 3)))
+    engine = CellSchedulingProblem(cell, "makespan", frozen=frozen).engine
+    beam = engine.makespan_beams().start(np.inf, 1, np.array(frozen, int), 1000)
+    while beam.grow(1):
+        pass
+    found = [np.concatenate(ends) for ends in beam.best(50)]
+    assert all(sequence[: len(frozen)].tolist() == frozen for sequence in found)
+    assert reference(cell, found, objectives=["makespan"]).min() == enumerated_front(
+        cell, ["makespan"], frozen=frozen
+    )

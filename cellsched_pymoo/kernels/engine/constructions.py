@@ -6,9 +6,12 @@ from typing import Protocol
 import numpy as np
 
 from ...util.arrays import Array
+from ..search.blocking_beam import BlockingBeam
 from ..search.flow_beam import FlowBeam, Prices
+from ..search.patching import Patching, no_wait_distances
 from ..search.two_ended_beam import Guide, TwoEndedBeam
 from ..timing.line import FLOW_TIME, MAKESPAN, Grid, Line
+from ..timing.real.line import RealLine
 
 _FEW_PARTS = 40
 _DENSE = 0.9
@@ -108,3 +111,39 @@ class TwoEndedBeams:
         idle_weight = (weight / n_parts * (1 - done**2)).astype(np.float32)
         guide = Guide(limit * self.line.ticks_per_unit, idle_weight)
         return TwoEndedBeam(self.line, self.grid, guide, width, head)
+
+
+@dataclass(frozen=True)
+class BlockingBeams:
+    line: Line
+    grid: Grid
+
+    @property
+    def seconds_per_width(self) -> float:
+        n_machines, n_parts = self.grid.busy.shape
+        return float(
+            n_parts * (1.2e-6 + 3e-10 * (n_parts + 40) * n_machines * self.line.busy.itemsize / 4)
+        )
+
+    def start(self, limit: float, weight: float, head: Array, width: int) -> Construction:
+        return BlockingBeam(self.line, self.grid, weight, width, head)
+
+
+@dataclass(frozen=True)
+class NoWaitTours:
+    """A unit of width is one assignment."""
+
+    line: RealLine
+
+    MOST_PARTS = 700  # An assignment cannot be stopped, and would overrun a time limit.
+
+    @property
+    def seconds_per_width(self) -> float:
+        n_parts = len(self.line.release)
+        return 5e-4 + 3e-7 * n_parts**2 + 6e-10 * n_parts**3
+
+    def start(self, limit: float, weight: float, head: Array, width: int) -> Construction:
+        parts = np.setdiff1d(np.arange(len(self.line.release)), head)
+        return Patching(
+            no_wait_distances(self.line, head, parts), head, parts, 0.06 * weight, width
+        )

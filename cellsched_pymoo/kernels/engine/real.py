@@ -30,7 +30,8 @@ from .overtaking import OvertakingEngine
 class RealSequenceEngine(LaneEngine):
     line: RealLine
     # Under pull alone, completions are those of the plain line, whose kernels are faster.
-    pushed: SequenceEngine | None = None
+    pushed: SequenceEngine | None
+    beams: MakespanBeams | None
 
     most_parts_to_prove = 12
 
@@ -57,7 +58,7 @@ class RealSequenceEngine(LaneEngine):
         return self.pushed.flow_time_beams() if self.pushed else None
 
     def makespan_beams(self) -> MakespanBeams | None:
-        return self.pushed.makespan_beams() if self.pushed else None
+        return self.beams
 
     def landscape(self, scalarization: Scalarization) -> Landscape:
         return self.pushed.landscape(scalarization) if self.pushed else Landscape.SMOOTH

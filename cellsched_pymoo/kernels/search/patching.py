@@ -17,6 +17,9 @@ class Patching:
     def __init__(
         self, distance: Array, head: Array, parts: Array, step: float, n_rounds: int
     ) -> None:
+        from scipy.optimize import linear_sum_assignment  # Slow to load, and seldom needed.
+
+        self._assign = linear_sum_assignment
         self.distance, self.head, self.parts, self.step = distance, head, parts, step
         self.prices = distance + np.diag(np.full(len(distance), np.inf))
         self.rounds_per_level, self.n_rounds = n_rounds / len(parts), 0
@@ -35,9 +38,7 @@ class Patching:
         return [(np.append(self.head, self.parts[tour[1:] - 1]), self.head[:0])]
 
     def _round(self) -> None:
-        from scipy.optimize import linear_sum_assignment  # Slow to load, and seldom needed.
-
-        nodes, successor = linear_sum_assignment(self.prices)
+        _, successor = self._assign(self.prices)
         cycles = _cycles(successor)
         patched = self._patched(successor.copy(), cycles)
         if self._length(patched) < self._length(self.successor):
