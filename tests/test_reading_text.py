@@ -360,3 +360,33 @@ def test_incomplete_changeovers_are_refused(saved, table, message):
         read_cell(
             saved(with_column("Family", "a", "b", "a")), changeover=saved(table, "switch.csv")
         )
+
+
+def test_stations_and_downtime_below_the_parts(saved):
+    cell = read_cell(
+        saved(
+            "part,Saw,Old,New,qty,transfer batch\nPin,1,4,3,6,2\nCap,2,-,5,4,\n\n"
+            "machine,station,buffer\nOld,Lathe,2\nNew,Lathe\n\n"
+            "machine,down from,down to\nLathe,10,20\nOld,15,30\n"
+        )
+    )
+    assert (cell.station, cell.buffer[1], cell.transfer.tolist()) == (
+        ("Saw", "Lathe", "Lathe"),
+        2,
+        [2, np.inf],
+    )
+    assert dict(cell.downtime) == {"Old": ((10, 30),), "New": ((10, 20),)}
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("station,buffer\nSaww,1", "no machine 'Saww'. Did you mean 'Saw'"),
+        ("machine,station,buffer\nSaw,A,1\nMill,A,2", "line 6, column buffer: '2' differs"),
+        ("machine,down from,down to\nSaw,5,", "line 5, column down to: a blank is no time"),
+        ("machine,down from,down to\nSaw,5,2", "'Saw' runs from 5 to 2"),
+    ],
+)
+def test_bad_side_tables(saved, table, message):
+    with pytest.raises(ValueError, match=message):
+        read_cell(saved(f"part,Saw,Mill\nPin,1,4\nCap,2,5\n{table}"))

@@ -21,7 +21,7 @@ from cellsched_pymoo import (
 from cellsched_pymoo.analysis import load_study
 from cellsched_pymoo.io import Result, write_outputs
 
-from support import DATA, FRONTS, HOSTILE, ROOT, cells, varied_cell
+from support import DATA, FRONTS, HOSTILE, ROOT, SMOOTH, cells, real_cells, varied_cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched_pymoo.io.ReadWarning")
 suffixes = pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".json"])
@@ -100,7 +100,7 @@ def test_results_and_studies_of_format_1_still_open():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "Upgrade"),
+        ({"version": 3}, "Upgrade"),
         ({"format": "other"}, "not a cellsched result"),
         ({"X": [[0]]}, "damaged"),
         ({"cell": None}, "damaged"),
@@ -170,3 +170,19 @@ def test_every_file_in_problems_is_listed_and_readable():
         )
         assert f"{cell.n_parts} x {cell.n_machines}" in line
     assert read_cell(ROOT / "problems" / "case_study.csv") == case_study()
+
+
+@suffixes
+@given(mix=real_cells(8))
+def test_real_cells_read_back_equal(tmp_path, suffix, mix):
+    write_cell(mix[0], tmp_path / f"cell{suffix}")
+    assert read_cell(tmp_path / f"cell{suffix}") == mix[0]
+
+
+@given(real_cells(8))
+def test_a_result_keeps_its_rules(tmp_path, mix):
+    problem = CellSchedulingProblem(mix[0], SMOOTH, **mix[1])
+    X = np.arange(problem.n_var)[None]
+    save_result(Result(problem, X, np.zeros((1, 2))), tmp_path / "result.json")
+    loaded = load_result(tmp_path / "result.json")
+    assert (loaded.cell, loaded.problem.policy) == (problem.cell, problem.policy)

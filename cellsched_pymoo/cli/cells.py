@@ -57,7 +57,7 @@ def evaluate(
 @click.command()
 @click.argument("file", required=False, type=click.Path(path_type=Path))
 @click.option(
-    "--full", is_flag=True, help="With setups, lots, due times, families and changeovers."
+    "--full", is_flag=True, help="With every kind of data: setups, lots, due times, stations, ..."
 )
 def template(file: Path | None, full: bool) -> None:
     """Write a small cell to fill in.
@@ -82,7 +82,9 @@ def template(file: Path | None, full: bool) -> None:
             weight=[1, 2, 1, 1],
             family=["Round", "Flat", "Flat", "Round"],
             changeover=[[0, 5], [8, 0]],
-        )
+            transfer={"Lever": 1},
+            downtime={"Drill": [(30, 40)]},
+        ).with_parallel({"Lathe": 2})
     if file is None:
         click.echo(cell_bytes(cell, ".csv").decode(), nl=False)
     elif file.exists():

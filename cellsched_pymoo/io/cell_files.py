@@ -1,6 +1,7 @@
 """Writing a cell so that `read_cell` gives it back."""
 
 import tempfile
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -43,30 +44,36 @@ def cell_bytes(cell: Cell, suffix: str) -> bytes:
     checks.one_of("file type", suffix, (".csv", ".tsv", ".txt", ".xlsx", ".json"))
     if suffix == ".json":
         return CELL.dumps(cell_document(cell))
-    changeovers = _changeover_rows(cell)
+    tables = {
+        "changeover": _changeover_rows(cell),
+        "stations": _station_rows(cell),
+        "downtime": _downtime_rows(cell),
+    }
+    tables = {title: rows for title, rows in tables.items() if rows}
     if suffix == ".xlsx":
         sheets = {"processing": _part_rows(cell, cell.processing.tolist(), _part_data(cell))}
         for name in ("setup", "transport"):
             if getattr(cell, name).any():
                 sheets[name] = _part_rows(cell, getattr(cell, name).tolist(), {})
-        return xlsx_bytes(sheets | ({"changeover": changeovers} if changeovers else {}), _STAMP)
+        return xlsx_bytes(sheets | tables, _STAMP)
     times = cell.processing.tolist()
     if cell.setup.any() or cell.transport.any():
         triples = np.dstack([cell.processing, cell.setup, cell.transport]).tolist()
         times = [["/".join(map(spelt_number, triple)) for triple in row] for row in triples]
     rows = [[f"# {_STAMP}"], *_part_rows(cell, times, _part_data(cell))]
-    return csv_bytes(
-        [*rows, [], *changeovers] if changeovers else rows, "," if suffix == ".csv" else "\t"
-    )
+    rows += [row for table in tables.values() for row in ([], *table)]
+    return csv_bytes(rows, "," if suffix == ".csv" else "\t")
 
 
 def cell_document(cell: Cell) -> dict[str, Any]:
     """`Cell`'s arguments as plain lists, without those left at their defaults."""
-    document = {}
+    document: dict[str, Any] = {}
     for name in FIELDS:
         value = getattr(cell, name)
         if isinstance(value, tuple):
             document[name] = list(value)
+        elif isinstance(value, Mapping):
+            document[name] = {machine: [*map(list, spells)] for machine, spells in value.items()}
         elif value is not None and not (name in _DEFAULTS and (value == _DEFAULTS[name]).all()):
             document[name] = np.where(np.isinf(value), np.array(None), value).tolist()
     return document
@@ -83,6 +90,8 @@ def _part_data(cell: Cell) -> dict[str, list[Any]]:
     }
     if cell.family is not None and cell.families is not None:
         data["family"] = [_guarded(cell.families[index]) for index in cell.family]
+    if cell.transfer is not None:
+        data["transfer batch"] = document["transfer"]
     return data
 
 
@@ -104,3 +113,23 @@ def _changeover_rows(cell: Cell) -> Rows:
         for machine, matrix in zip(cell.machines, cell.changeover.tolist(), strict=True)
         for family, times in zip(families, matrix, strict=True)
     ]
+
+
+def _station_rows(cell: Cell) -> Rows:
+    if cell.station is None and cell.buffer is None and cell.max_wait is None:
+        return []
+    none = np.full(len(cell.stations), np.inf)
+    limits = np.column_stack(
+        [none if each is None else each for each in (cell.buffer, cell.max_wait)]
+    )
+    return [["machine", "station", "buffer", "max wait"]] + [
+        [_guarded(machine), _guarded(cell.stations[station]), *limits[station].tolist()]
+        for machine, station in zip(cell.machines, cell.station_index, strict=True)
+    ]
+
+
+def _downtime_rows(cell: Cell) -> Rows:
+    rows = [
+        [_guarded(name), *spell] for name, own in (cell.downtime or {}).items() for spell in own
+    ]
+    return [["machine", "down from", "down to"], *rows] if rows else []

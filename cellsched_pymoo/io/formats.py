@@ -41,7 +41,7 @@ class Format(NamedTuple):
             )
 
 
-CELL = Format("cellsched cell", 1)
-RESULT = Format("cellsched result", 1)
-STUDY = Format("cellsched study", 1)
+CELL = Format("cellsched cell", 2)
+RESULT = Format("cellsched result", 2)
+STUDY = Format("cellsched study", 2)
 RUN = Format("cellsched run", 1)

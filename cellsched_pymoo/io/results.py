@@ -60,6 +60,7 @@ def problem_document(problem: CellSchedulingProblem) -> dict[str, Any]:
             "bounds": None if bounds is None else bounds.tolist(),
             "dispatch": problem.dispatch,
             "frozen": [problem.cell.parts[part] for part in problem.frozen],
+            **problem.policy.departures,
         },
     }
 

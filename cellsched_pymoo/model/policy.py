@@ -41,6 +41,11 @@ class Policy:
         policy._require_fit(cell)
         return policy
 
+    @property
+    def departures(self) -> dict[str, Any]:
+        """The arguments that are not at their defaults."""
+        return {name: value for name, value in vars(self).items() if value != getattr(Policy, name)}
+
     def ticks(self, cell: Cell) -> Ticks:
         """The cell's, made finer if `safety` needs that."""
         return cell.to_ticks([self.safety]) if self.safety else cell.ticks

@@ -16,10 +16,13 @@ from .orientation import with_parts_in_rows
 from .part_names import find_name_column, part_names
 from .published import read_published
 from .sheet import Sheet, Table, is_value
+from .side_tables import headed_table, read_downtime, read_stations
 from .tables import find_table
 from .totals import without_total_rows
-from .words import TIMES, role_of, split_unit, tokens
+from .words import TIMES, role_of, side_role_of, split_unit, tokens
 from .workbook import Workbook
+
+_SIDES = ("stations", "downtime")
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Sheets:
     main: Sheet
     others: dict[str, Sheet] = field(default_factory=dict)
     changeovers: list[tuple[Sheet, str | None]] = field(default_factory=list)
+    sides: list[tuple[str, Sheet]] = field(default_factory=list)  # stations and downtime
     units: dict[str, str] = field(default_factory=dict)  # by source, from a sheet's title
 
 
@@ -47,7 +51,10 @@ def sheets_of(book: Workbook, context: Context) -> Sheets:
     for title, role in roles.items():
         if title == main:
             continue
-        if role not in ("setup", "transport", "part", "changeover"):
+        if role in _SIDES:
+            sheet = book.sheet(title)
+            sheets.sides += [(role, sheet)] * (len(sheet.rows) > 1)
+        elif role not in ("setup", "transport", "part", "changeover"):
             context.warn(f"Sheet {title} is left out.")
         elif (sheet := book.sheet(title)).rows and role == "changeover":
             sheets.changeovers.append((sheet, _machine_in(title)))
@@ -65,6 +72,8 @@ def _title_role(title: str) -> str | None:
     words = [role_of(word) for word in tokens(title)]
     if "changeover" in words:
         return "changeover"
+    if side := {"station": "stations", "downtime": "downtime"}.get(side_role_of(title) or ""):
+        return side
     return "part" if tokens(title) == ["orders"] else role_of(title)
 
 
@@ -83,8 +92,10 @@ def _main_title(book: Workbook, roles: dict[str, str | None]) -> str:
 
     named = [title for title, role in roles.items() if role == "processing"]
     rest = [
-        title for title, role in roles.items() if role not in ("setup", "transport", "changeover")
-    ]
+        title
+        for title, role in roles.items()
+        if role not in ("setup", "transport", "changeover", *_SIDES)
+    ] or list(roles)
     rest = [title for title in rest if title not in book.hidden] or rest
     found = named or (rest if len(rest) == 1 else list(filter(holds_times, rest)))
     found = [title for title in found if roles[title] != "part"] or found
@@ -115,9 +126,9 @@ def assemble(sheets: Sheets, context: Context) -> tuple[Draft, str | None]:
         _spread_unit(table, sheets.units.get(table.source))
     if tables:
         require_named_columns(list(tables.values()), context)
-    numbers = Numbers(
-        [*tables.values(), *(table for table, _ in switches)], sheets.main.separator, context
-    )
+    sides = [(kind, headed_table(sheet, context)) for kind, sheet in sheets.sides]
+    others = [*(table for table, _ in switches), *(table for _, table in sides)]
+    numbers = Numbers([*tables.values(), *others], sheets.main.separator, context)
 
     if draft is None:
         main = tables.pop("processing")
@@ -126,11 +137,18 @@ def assemble(sheets: Sheets, context: Context) -> tuple[Draft, str | None]:
         _add(draft, role, table, numbers)
     if "family" in draft.data and not (switches or context.is_stamped):
         draft.data["family"] = unified(draft.data["family"], context)
+    machines = list(checks.names("machine", draft.machines, draft.times["processing"].shape[1]))
     if switches:
         if "family" not in draft.data:
             raise CellFileError(f"{sheets.main.source} needs a family column for the changeovers.")
-        machines = checks.names("machine", draft.machines, draft.times["processing"].shape[1])
-        draft.data |= read_changeovers(switches, draft.data["family"], list(machines), numbers)
+        draft.data |= read_changeovers(switches, draft.data["family"], machines, numbers)
+    for kind, table in sorted(sides, key=lambda side: _SIDES.index(side[0])):
+        if kind == "stations":
+            draft.data |= read_stations(table, machines, numbers)
+            continue
+        known = list(dict.fromkeys([*machines, *draft.data.get("station", ())]))
+        for name, spells in read_downtime(table, known, numbers).items():
+            draft.data.setdefault("downtime", {}).setdefault(name, []).extend(spells)
     return draft, numbers.unit
 
 

@@ -14,11 +14,12 @@ import numpy as np
 from ...model import Cell, checks
 from ..formats import CELL, RESULT
 from .assembly import Sheets, assemble, sheets_of
-from .changeovers import read_changeovers, split_off_changeovers
+from .changeovers import read_changeovers
 from .documents import cell_arguments, document_sheet, parse_json
 from .numbers import Numbers
 from .options import CellFileError, Context, Note, ReadOptions, ReadWarning, option
 from .sheet import Sheet
+from .side_tables import split_tables
 from .tables import find_table
 from .text import decode, text_sheet
 from .workbook import Workbook
@@ -55,8 +56,10 @@ def read_with_notes(path: str | PathLike[str], **options: Any) -> Reading:
         return _from_document(parse_json(text, source), source, context)
     if _recognise_stamp(text, source, context):
         text = re.sub(r"^[^\r\n]*", "", text)
-    main, below = split_off_changeovers(text_sheet(text, source, context))
-    return _from_sheets(Sheets(main, changeovers=[(sheet, None) for sheet in below]), context)
+    main, below = split_tables(text_sheet(text, source, context))
+    sheets = Sheets(main, sides=[side for side in below if side[0] != "changeover"])
+    sheets.changeovers = [(sheet, None) for kind, sheet in below if kind == "changeover"]
+    return _from_sheets(sheets, context)
 
 
 def cell_from_frame(frame: Any, **options: Any) -> Cell:

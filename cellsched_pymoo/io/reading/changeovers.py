@@ -1,7 +1,6 @@
 """Tables of changeover times: a matrix or a list, for all machines or for each."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,23 +10,8 @@ from .draft import match_names
 from .numbers import Numbers
 from .operations import durations
 from .options import CellFileError
-from .sheet import Sheet, Table, is_value
-from .words import as_name, folded, heading_name, role_of, tokens
-
-
-def split_off_changeovers(sheet: Sheet) -> tuple[Sheet, list[Sheet]]:
-    """A table of changeovers may follow the parts, under a header that says 'from' and 'to'."""
-    for index, row in enumerate(sheet.rows[2:], 2):
-        if "from" in "".join(row.entries[:2]).casefold() and _is_header(row.entries):
-            lower = replace(sheet, rows=sheet.rows[index:])
-            return replace(sheet, rows=sheet.rows[:index]), [lower]
-    return sheet, []
-
-
-def _is_header(entries: list[str]) -> bool:
-    return {"from", "to"} <= set(map(role_of, entries[:3])) or ["from", "to"] in map(
-        tokens, entries[:2]
-    )
+from .sheet import Table, is_value
+from .words import as_name, folded, heading_name, role_of
 
 
 def read_changeovers(

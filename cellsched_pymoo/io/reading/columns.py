@@ -74,7 +74,7 @@ def require_processing(table: Table, column: int, setup: np.ndarray, work: np.nd
 
 
 def part_data(table: Table, roles: Roles, numbers: Numbers) -> dict[str, list[Any]]:
-    """Quantity, release, due, weight and family, one a row, for those that the table has."""
+    """Each of PART_DATA that the table has, one value a row."""
     data = {}
     for role in PART_DATA:
         column = only_column(table, roles, role)
@@ -89,6 +89,8 @@ def _values(table: Table, column: int, role: str, numbers: Numbers) -> list[Any]
         return [as_name(text) for text in table.column(column)]
     if role == "due":
         return moments(table, column, numbers, math.inf)
+    if role == "transfer":
+        return parsed(table, column, lambda text: numbers.amount(text, math.inf))
     if role == "weight":
         return parsed(table, column, lambda text: numbers.amount(text, 1))
     if role == "release":

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...model import checks
-from ...model.cell import FIELDS
+from ...model.cell import FIELDS, REAL_FIELDS
 from .options import CellFileError, Context
 from .sheet import Sheet
 from .words import PART_DATA, TIMES, role_of
@@ -37,7 +37,7 @@ def cell_arguments(document: Any, source: str, context: Context) -> dict[str, An
     """`Cell`'s arguments, if the document gives a matrix of processing times."""
     if not isinstance(document, dict):
         return None
-    fields = {key: _field(key) for key in document}
+    fields = {key: _argument(key, document) for key in document}
     matrix = next((document[key] for key, name in fields.items() if name == "processing"), None)
     if not (isinstance(matrix, list) and all(isinstance(row, list) for row in matrix)):
         return None
@@ -72,8 +72,22 @@ def filled_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _argument(key: str, document: dict[str, Any]) -> str | None:
+    """Two of `Cell`'s arguments are also usual words for others, and their values tell which."""
+    name, value = key.casefold(), document[key]
+    if name == "transfer" and _is_table(value):
+        return "transport"
+    if name == "station" and isinstance(value, list) and len(set(map(str, value))) == len(value):
+        return (
+            name
+            if any(_field(other) == "machines" for other in document if other != key)
+            else "machines"
+        )
+    return name if name in FIELDS else _field(key)
+
+
 def _field(key: str) -> str | None:
-    if key.casefold() in FIELDS:
+    if key.casefold() in FIELDS and key.casefold() not in REAL_FIELDS:
         return key.casefold()
     role = role_of(key)
     plural = {"part": "parts", "machine": "machines"}

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-PART_DATA = ("quantity", "release", "due", "weight", "family")
+PART_DATA = ("quantity", "release", "due", "weight", "family", "transfer")
 TIMES = ("processing", "setup", "transport")
 COLUMN_ROLES = ("part", "machine", "step", *TIMES, *PART_DATA, "ignore")
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -39,6 +39,7 @@ _ROLES = {
     "priority": "priority prio prioritat",
     "family": "family partfamily productfamily setupfamily group partgroup productgroup "
     "setupgroup familie teilefamilie gruppe famille familia",
+    "transfer": "transferbatch transferbatchsize transferlot transferqty sendahead",
     "changeover": "changeover changeovermatrix umrustzeit umrustzeiten",
     "from": "from fromto fromfamily previous von",
     "to": "to tofamily next nach",
@@ -49,6 +50,16 @@ _ROLES = {
     "revision rev price cost unitprice unitcost value status mass gewicht unit uom beschreibung "
     "bezeichnung bemerkung kunde preis zeichnung",
 }
+# In the tables beside that of the parts.
+_SIDE_ROLES = {
+    "station": "station stage workcenter workcentre",
+    "buffer": "buffer buffersize places waitingplaces puffer",
+    "max_wait": "maxwait maximumwait longestwait waitlimit",
+    "down_from": "downfrom",
+    "down_to": "downto downuntil",
+    "downtime": "downtime maintenance breakdown stillstand",
+}
+_SIDE_ROLE_OF = {word: role for role, words in _SIDE_ROLES.items() for word in words.split()}
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 # Words that add nothing to a heading: "Due date", "Part no.", "Setup times".
@@ -115,6 +126,12 @@ def _role(text: str) -> str | None:
             return _ROLE_OF[key]
     starts_as_total = len(words) > 1 and _ROLE_OF.get(words[0]) == "total"
     return "total" if starts_as_total and not any(map(str.isdigit, words)) else None
+
+
+def side_role_of(heading: str) -> str | None:
+    """As `role_of`, in a table of stations or of downtime."""
+    word = "".join(tokens(split_unit(heading)[0]))
+    return _SIDE_ROLE_OF.get(word) or _SIDE_ROLE_OF.get(word.removesuffix("s")) or role_of(heading)
 
 
 def looks_like(role: str, names: list[str]) -> bool:

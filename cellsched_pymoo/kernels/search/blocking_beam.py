@@ -129,6 +129,8 @@ def _grow(
 class BlockingBeam:
     """A construction. Its levels are shared out among the trials and the wide beam."""
 
+    _depth: int
+
     def __init__(self, line: Line, grid: Grid, pace: float, width: int, head: Array) -> None:
         """`pace`, about 1, is how fast the rewards are learnt."""
         self._blocks, self._head = Blocks.of(line, grid), np.array(head, np.int32)
