@@ -80,3 +80,14 @@ def test_names_are_drawn_as_they_are(plot):
     ax = plot(Schedule(cell, range(6)))
     ax.figure.canvas.draw()  # As mathematics, `$a^$` would raise here.
     assert ax.get_yticklabels()[1].get_text() == "$a^$"
+
+
+def test_gantt_shows_blocking_and_downtime():
+    cell = Cell([[1, 4]] * 3, buffer=0, downtime={"M2": (3, 6)})
+    ax = plotting.plot_gantt(Schedule(cell, range(3)))
+    *_, blocked, down = ax.collections
+    ends = [
+        [(path.vertices[:, 0].min(), path.vertices[:, 0].max()) for path in bars.get_paths()]
+        for bars in (blocked, down)
+    ]
+    assert ends == [[(2, 8), (9, 12)], [(3, 6)]]

@@ -12,6 +12,7 @@ from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, load_result
 from cellsched_pymoo.io import Result
 from cellsched_pymoo.io.report import report_bytes
 from cellsched_pymoo.model.text import number
+from cellsched_pymoo.problems import random_cell
 
 from support import DATA, HOSTILE, SMOOTH, varied_cell
 
@@ -58,7 +59,7 @@ def assert_shows(page, schedule):
     assert sorted(page.locator(".operation title").all_text_contents()) == sorted(
         f"{cell.parts[p]} on {cell.machines[m]}: {number(schedule.start[p, m])} to "
         f"{number(schedule.finish[p, m])}"
-        for p, m in np.argwhere(cell.processing)
+        for p, m in np.argwhere(~np.isnan(schedule.start))
     )
     figures = page.locator("#figures td:nth-child(2)").all_text_contents()
     assert [*map(float, figures)] == pytest.approx([*schedule.metrics.values()], abs=1e-4)
@@ -99,3 +100,15 @@ def test_a_full_front_of_a_large_cell_stays_under_5_mb(opened, tmp_path):
     page = opened(Result(problem, X, problem.evaluate(X)))
     assert (tmp_path / "report.html").stat().st_size < 5_000_000
     assert page.locator(".operation").count() == 4000
+
+
+def test_stations_blocking_and_downtime_are_drawn(opened):
+    cell = random_cell(8, 3, seed=1).with_parallel({"M1": 2})
+    cell = cell.replace(buffer=0, downtime={"M1": (2, 5), "M3": [(9, 11), (1e4, 2e4)]})
+    problem, X = CellSchedulingProblem(cell, SMOOTH), np.arange(8)[None]
+    result = Result(problem, X, problem.evaluate(X))
+    page = opened(result)
+    assert_shows(page, result.schedule)
+    assert page.locator('rect[fill="#b3261e"]').count() == (result.schedule.blocked > 0).sum() > 0
+    assert (page.locator(".down").count(), page.locator(".station").count()) == (3, 2)
+    expect(page.locator("header")).to_contain_text("Waiting places: 0.")

@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model import text
 from ..model.cell import Cell
 from ..model.schedule import Schedule
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..util.arrays import Array
 from .dominance import nondominated
+
+_WORTH_PULLING = 0.03
 
 
 class Snapshot(NamedTuple):
@@ -61,6 +64,30 @@ class Result:
     def today(self) -> Schedule:
         """By due time if the cell has due times, and otherwise as listed."""
         return self.problem.schedule(self.cell.due_date_order())
+
+    @cached_property
+    def pulled(self) -> Schedule | None:
+        """The chosen plan with parts held back, if it is not, and that would cut its mean WIP."""
+        cell, pushed = self.cell, self.schedule
+        if pushed.timing == "pull" or cell.buffer is not None or cell.max_wait is not None:
+            return None
+        pulled = Schedule(
+            cell, pushed.sequence, pushed.dispatch, timing="pull", wip_cap=pushed.wip_cap
+        )
+        is_worthwhile = (
+            pulled.metrics["mean_wip"] < (1 - _WORTH_PULLING) * pushed.metrics["mean_wip"]
+        )
+        return pulled if is_worthwhile else None
+
+    @property
+    def pull_advice(self) -> str | None:
+        if self.pulled is None:
+            return None
+        before, after = (each.metrics["mean_wip"] for each in (self.schedule, self.pulled))
+        return (
+            f"Holding parts back would cut this plan's mean WIP by {1 - after / before:.0%}, from "
+            f"{text.number(before, 2)} to {text.number(after, 2)}, and no part would finish later."
+        )
 
     @property
     def today_name(self) -> str:

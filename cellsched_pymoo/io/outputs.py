@@ -87,11 +87,13 @@ def timetable_rows(schedule: Schedule) -> Rows:
     }
     if cell.changeover is not None:
         columns["changeover before"] = schedule.changeover
+    if cell.buffer is not None:
+        columns["blocked after"] = schedule.blocked
     times = np.dstack(list(columns.values())).tolist()
     return [["position", "part", "machine", *columns]] + [
         [place + 1, cell.parts[part], cell.machines[machine], *times[part][machine]]
         for place, part in enumerate(schedule.sequence)
-        for machine in np.flatnonzero(cell.processing[part])
+        for machine in np.flatnonzero(~np.isnan(schedule.start[part]))
     ]
 
 

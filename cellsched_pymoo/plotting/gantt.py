@@ -1,6 +1,7 @@
 """The Gantt chart."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,8 +13,15 @@ from ..model import Schedule
 from .style import FILLS, PLAIN, legend, machine_rows, short
 
 _SETUP, _CHANGEOVER, _BAND = "#b4b9bf", "#111111", "#fdeccb"
+_BLOCKED, _DOWN = "#b3261e", "#6b7580"
 _FONT = 8
 _MAX_LABELS = 800
+_DOWN_STYLE: dict[str, Any] = {
+    "facecolor": "#f4f6f8",
+    "edgecolor": _DOWN,
+    "hatch": "////",
+    "linewidth": 0,
+}
 
 
 def plot_gantt(
@@ -27,10 +35,10 @@ def plot_gantt(
     ax = machine_rows(ax, cell, 12)
     left, right = window or (0, schedule.metrics["makespan"] * 1.01)
     part, machine = np.nonzero(
-        (schedule.finish > left) & (schedule.start - schedule.changeover < right)
+        (schedule.finish + schedule.blocked > left) & (schedule.changeover_start < right)
     )
     start, finish = schedule.start[part, machine], schedule.finish[part, machine]
-    begun = start + cell.setup[part, machine]
+    begun = schedule.setup_finish[part, machine]
     n_alike = 1 if cell.family is not None else _parts_per_colour(len(set(part)))
     shade = np.argsort(schedule.sequence) // n_alike if cell.family is None else cell.family
     points_per_time = 72 * ax.bbox.width / ax.figure.dpi / (right - left)
@@ -45,10 +53,16 @@ def plot_gantt(
             PolyCollection(boxes, facecolors=colours[shown], edgecolors="white", linewidths=edge)
         )
 
-    ax.axhspan(cell.bottleneck - 0.5, cell.bottleneck + 0.5, color=_BAND, linewidth=0, zorder=0)
-    bars(start - schedule.changeover[part, machine], start, 0.22, np.full(len(part), _CHANGEOVER))
+    top, bottom = np.flatnonzero(cell.at_bottleneck)[[0, -1]]
+    ax.axhspan(top - 0.5, bottom + 0.5, color=_BAND, linewidth=0, zorder=0)
+    bars(schedule.changeover_start[part, machine], start, 0.22, np.full(len(part), _CHANGEOVER))
     bars(start, begun, 0.46, np.full(len(part), _SETUP))
     bars(begun, finish, 0.8, np.array(FILLS)[shade[part] % len(FILLS)])
+    if cell.buffer is not None:
+        bars(finish, finish + schedule.blocked[part, machine], 0.34, np.full(len(part), _BLOCKED))
+    for name, spells in (cell.downtime or {}).items():
+        shown = [(at, to - at) for at, to in spells if to > left and at < right]
+        ax.broken_barh(shown, (cell.machines.index(name) - 0.45, 0.9), **_DOWN_STYLE)
 
     names = [short(name, 20) for name in cell.parts]
     room = (np.minimum(finish, right) - np.maximum(begun, left)) * points_per_time
@@ -86,4 +100,7 @@ def _keys(schedule: Schedule, n_alike: int) -> list[tuple[Artist, str]]:
         keys.append((_SETUP, "setup"))
     if cell.changeover is not None:
         keys.append((_CHANGEOVER, "changeover"))
-    return [(Patch(color=colour), name) for colour, name in keys]
+    if np.nansum(schedule.blocked):
+        keys.append((_BLOCKED, "blocked"))
+    down: list[tuple[Artist, str]] = [(Patch(**_DOWN_STYLE), "down")] if cell.downtime else []
+    return [*((Patch(color=colour), name) for colour, name in keys), *down]

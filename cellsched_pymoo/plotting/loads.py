@@ -20,10 +20,10 @@ def plot_wip(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 
 def plot_utilization(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Each machine's load over the time from its first start to its last finish."""
+    """Each machine's load over the time from its station's first start to its last finish."""
     cell, shares = schedule.cell, schedule.utilization
     ax = machine_rows(ax, cell, 7)
-    colours = [ORANGE if row == cell.bottleneck else BLUE for row in range(cell.n_machines)]
+    colours = np.where(cell.at_bottleneck, ORANGE, BLUE).tolist()
     bars = ax.barh(range(cell.n_machines), np.nan_to_num(shares), 0.7, color=colours)
     labels = ["unused" if np.isnan(share) else f"{share:.0%}" for share in shares]
     ax.bar_label(bars, labels, padding=3, fontsize=9)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -59,11 +60,19 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], above: bool = False)
 def machine_rows(ax: Axes | None, cell: Cell, width: float) -> Axes:
     """Axes with one row a machine, first on top, and the bottleneck marked."""
     ax = framed(ax, (width, max(3, 1.8 + min(0.32 * cell.n_machines, 30))), "x")
-    names = [short(name) for name in cell.machines]
-    names[cell.bottleneck] += " (bottleneck)"
+    names = [
+        short(name if name.startswith(station) else f"{station}: {name}")
+        + " (bottleneck)" * bool(marked)
+        for name, station, marked in zip(
+            cell.machines, cell.station or cell.machines, cell.at_bottleneck, strict=True
+        )
+    ]
     size = min(10, 0.8 * 72 * ax.bbox.height / ax.figure.dpi / cell.n_machines)
     ax.set_yticks(range(cell.n_machines), names, fontsize=size, **PLAIN)
-    ax.get_yticklabels()[cell.bottleneck].set_fontweight("bold")
+    for machine in np.flatnonzero(cell.at_bottleneck):
+        ax.get_yticklabels()[machine].set_fontweight("bold")
+    for machine in np.flatnonzero(np.diff(cell.station_index)) if cell.station else ():
+        ax.axhline(machine + 0.5, color="#9aa5b1", linewidth=0.8)
     ax.set_ylim(cell.n_machines - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     return ax

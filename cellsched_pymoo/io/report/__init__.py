@@ -10,9 +10,10 @@ import jinja2
 import numpy as np
 
 from ...fronts.result import Result
-from ...model import Schedule
+from ...model import Schedule, text
 from ...model.objectives import LABELS
 from ...plotting.style import FILLS
+from ...util.arrays import Array
 
 _MAX_OPERATIONS = 2_000_000  # over all points
 _MAX_PACKED = 4_000_000
@@ -22,7 +23,7 @@ _MAX_STEPS = 1e9  # in a makespan: finer ticks are rounded, as no page could sho
 def report_bytes(result: Result) -> bytes:
     cell, today = result.cell, result.today
     per_unit = min(
-        cell.ticks.per_unit, 10 ** np.floor(np.log10(_MAX_STEPS / today.metrics["makespan"]))
+        today.ticks_per_unit, 10 ** np.floor(np.log10(_MAX_STEPS / today.metrics["makespan"]))
     )
     points = _points(result, per_unit)
     data = {
@@ -35,7 +36,10 @@ def report_bytes(result: Result) -> bytes:
         "busy": _whole(cell.busy, per_unit),
         "setup": _whole(cell.setup, per_unit),
         "works": (cell.processing > 0).astype(int).tolist(),
-        "bottleneck": cell.bottleneck,
+        "stations": cell.station,
+        "hasBuffers": cell.buffer is not None,
+        "bottleneck": np.flatnonzero(cell.at_bottleneck).tolist(),
+        "down": [(cell.downtime or {}).get(name, ()) for name in cell.machines],
         "objectives": result.problem.objectives,
         "labels": LABELS,
         "colours": FILLS,
@@ -49,8 +53,35 @@ def report_bytes(result: Result) -> bytes:
     }
     environment = jinja2.Environment(autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    page = environment.from_string(assets.pop("html")).render(result=result, data=data, **assets)
+    page = environment.from_string(assets.pop("html")).render(
+        result=result, rules=_rules(result), data=data, **assets
+    )
     return page.encode("utf-8", "replace")
+
+
+def _rules(result: Result) -> list[str]:
+    """Those in force, in words."""
+    cell, policy, said = result.cell, result.problem.policy, []
+    if policy.timing == "pull":
+        safety = f", to arrive {text.number(policy.safety)} early" if policy.safety else ""
+        said.append(f"Parts are held back (pull){safety}.")
+    if policy.wip_cap:
+        said.append(f"At most {policy.wip_cap} parts are in the line.")
+    limits = {
+        "Waiting places": (cell.buffer, cell.stations),
+        "Longest wait": (cell.max_wait, cell.stations),
+        "Transfer batch": (cell.transfer, cell.parts),
+    }
+    for title, (values, names) in limits.items():
+        if values is not None:
+            each = [
+                f"{name} {text.number(v)}"
+                for name, v in zip(names, values, strict=True)
+                if v < np.inf
+            ]
+            listed = text.number(values[0]) if len(set(values)) == 1 else ", ".join(each[:12])
+            said.append(f"{title}: {listed}{', ...' * (len(set(values)) > 1 and len(each) > 12)}.")
+    return said
 
 
 def _points(result: Result, per_unit: float) -> dict[int, dict[str, Any]]:
@@ -70,15 +101,26 @@ def _points(result: Result, per_unit: float) -> dict[int, dict[str, Any]]:
 def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
     """The page holds no timetable rule. It gets each machine's gaps, which are mostly 0."""
     cell, sequence = schedule.cell, schedule.sequence
-    starts, busy = (np.rint(times[sequence] * per_unit).T for times in (schedule.start, cell.busy))
-    works = ~np.isnan(starts)
-    gaps = starts[works] - np.append(0, (starts + busy)[works][:-1])
+
+    def by_machine(times: Array) -> Array:
+        return np.rint(times[sequence] * per_unit).T
+
+    start, finish = by_machine(schedule.start), by_machine(schedule.finish)
+    works = ~np.isnan(start)
+    setup_finish = by_machine(schedule.setup_finish)
+    # By operation. Those that are 0 throughout are left out.
+    lengths = {
+        "gaps": start[works] - np.append(0, finish[works][:-1]),
+        "changeovers": (start - by_machine(schedule.changeover_start))[works],
+        "pauses": (finish - start - by_machine(cell.busy))[works],
+        "setupPauses": (setup_finish - start - by_machine(cell.setup))[works],
+        "blocked": by_machine(schedule.blocked)[works],
+    }
+    able = cell.processing[sequence].T > 0
     detail = {
         "sequence": sequence.tolist(),
-        "gaps": _whole(gaps, 1),
-        "changeovers": _whole(schedule.changeover[sequence].T[works], per_unit)
-        if cell.changeover is not None
-        else None,
+        **{name: _whole(each, 1) for name, each in lengths.items() if each.any()},
+        "elsewhere": None if cell.station is None else _whole(~works[able], 1),
         "completion": _whole(schedule.completion, per_unit),
         "throughput": _whole(schedule.throughput, per_unit),
         "late": schedule.late_parts,

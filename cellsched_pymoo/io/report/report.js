@@ -1,7 +1,7 @@
 "use strict";
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-const SETUP = "#b4b9bf", CHANGEOVER = "#111", ROW = 28;
+const SETUP = "#b4b9bf", CHANGEOVER = "#111", BLOCKED = "#b3261e", DOWN = "#6b7580", ROW = 28;
 const TODAY = -1;
 let selected = data.chosen, detail = null, spots = [];
 
@@ -88,13 +88,14 @@ function drawFigures() {
 }
 
 function* operations() {
-  let finish = 0, index = 0;
+  let finish = 0, index = 0, option = 0;
+  const length = (name) => detail[name]?.[index] ?? 0;
   for (const machine of data.machines.keys()) {
     for (const [place, part] of detail.sequence.entries()) {
-      if (!data.works[part][machine]) continue;
-      const start = finish + detail.gaps[index];
-      finish = start + data.busy[part][machine];
-      yield { machine, place, part, start, finish, changeover: detail.changeovers?.[index] ?? 0 };
+      if (!data.works[part][machine] || detail.elsewhere?.[option++]) continue;
+      const start = finish + length("gaps"), begun = start + data.setup[part][machine] + length("setupPauses");
+      finish = start + data.busy[part][machine] + length("pauses");
+      yield { machine, place, part, start, begun, finish, changeover: length("changeovers"), blocked: length("blocked") };
       index += 1;
     }
   }
@@ -103,8 +104,9 @@ function* operations() {
 function drawMachines(height) {
   const svg = $("machines");
   svg.replaceChildren();
-  const labels = data.machines.map((name, machine) => {
-    const used = detail.utilization[machine], isBottleneck = machine === data.bottleneck;
+  const labels = data.machines.map((own, machine) => {
+    const station = data.stations?.[machine] ?? own, name = own.startsWith(station) ? own : `${station}: ${own}`;
+    const used = detail.utilization[machine], isBottleneck = data.bottleneck.includes(machine);
     const shown = name.length > 24 ? `${name.slice(0, 23)}\u2026` : name;
     const text = `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${used < 0 ? "unused" : `${Math.round(100 * used)}%`}`;
     return add(svg, "text", { class: isBottleneck ? "bottleneck" : "", y: ROW * machine + 18, "text-anchor": "end" }, text);
@@ -125,27 +127,40 @@ function drawGantt() {
   svg.replaceChildren();
   svg.setAttribute("width", width);
   svg.setAttribute("height", bottom + 22);
-  add(svg, "rect", { class: "band", y: ROW * data.bottleneck, width, height: ROW });
+  add(svg, "rect", { class: "band", y: ROW * data.bottleneck[0], width, height: ROW * data.bottleneck.length });
+  data.stations?.forEach((station, machine) => {
+    if (machine && station !== data.stations[machine - 1]) add(svg, "line", { class: "station", x2: width, y1: ROW * machine, y2: ROW * machine });
+  });
   for (const tick of roundTicks(0, end, Math.max(2, width / 90))) {
     const x = 4 + tick * data.perUnit * scale;
     add(svg, "line", { class: "grid", x1: x, x2: x, y2: bottom });
     add(svg, "text", { x, y: bottom + 16, "text-anchor": "middle" }, number(tick));
   }
-  for (const { machine, place, part, start, finish, changeover } of operations()) {
+  for (const { machine, place, part, start, begun, finish, changeover, blocked } of operations()) {
     const group = add(svg, "g", { class: "operation" }), name = data.parts[part];
     const bar = (from, to, fill, height) => to > from && add(group, "rect", {
       x: 4 + from * scale, width: (to - from) * scale, y: ROW * machine + (ROW - height) / 2, height, fill,
     });
-    const begun = start + data.setup[part][machine];
     add(group, "title", {}, `${name} on ${data.machines[machine]}: ${time(start)} to ${time(finish)}`);
     bar(start - changeover, start, CHANGEOVER, 6);
     bar(start, begun, SETUP, 13);
+    bar(finish, finish + blocked, BLOCKED, 10);
     const work = bar(begun, finish, data.colours[(data.family?.[part] ?? Math.floor(place / alike)) % data.colours.length], 22);
     if ((finish - begun) * scale > 6) work.setAttribute("stroke", "white");
     if ((finish - begun) * scale > 6.5 * name.length + 2) {
       add(group, "text", { class: "name", x: 4 + ((begun + finish) / 2) * scale, y: ROW * machine + 18 }, name);
     }
   }
+  const hatch = add(svg, "pattern", { id: "hatch", width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" });
+  add(hatch, "rect", { width: 5, height: 5, fill: "#f4f6f8" });
+  add(hatch, "rect", { width: 1.5, height: 5, fill: DOWN });
+  data.down.forEach((spells, machine) => {
+    for (const [from, to] of spells.filter(([from]) => from < end)) {
+      const x = 4 + from * data.perUnit * scale, length = (Math.min(to, end) - from) * data.perUnit * scale;
+      const spell = add(svg, "rect", { class: "down", x, width: length, y: ROW * machine + 2, height: ROW - 4 });
+      add(spell, "title", {}, `${data.machines[machine]} is down: ${number(from)} to ${number(to)}`);
+    }
+  });
 }
 
 function drawSequence() {
@@ -184,6 +199,8 @@ function setUp() {
   const keys = data.families?.length <= data.colours.length
     ? data.families.map((name, index) => [name, data.colours[index]]) : [["processing", data.colours[0]]];
   keys.push(["setup", SETUP], ...(data.family ? [["changeover", CHANGEOVER]] : []));
+  if (data.hasBuffers) keys.push(["blocked", BLOCKED]);
+  if (data.down.some((spells) => spells.length)) keys.push(["down", `repeating-linear-gradient(135deg, ${DOWN} 0 1.5px, #f4f6f8 0 4px)`]);
   for (const [name, colour] of keys) {
     add($("legend"), "i").style.background = colour;
     add($("legend"), "span", {}, name);
