@@ -163,3 +163,53 @@ def test_reading_a_cell_loads_neither_pymoo_nor_numba():
         "print([m for m in sys.modules if m.endswith(('pymoo.core', 'numba', '.kernels'))])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+THREE = "part,Saw,Lathe,qty\nA,0.5,2,2\nB,0.5,2,2\nC,0.5,2,2\n"
+
+
+@pytest.mark.parametrize(
+    ("flags", "makespan", "throughputs"),
+    [
+        ("--timing pull", 13, 15),
+        ("--timing pull --safety 1", 13, 17),
+        ("--wip-cap 2", 13, 21),
+        ("--buffer 0", 13, 21),
+        ("--buffer 5 --buffer Lathe=0", 13, 21),
+        ("--max-wait Lathe=2", 13, 19),
+        ("--down Lathe=3..5,Lathe=4..6", 16, 33),
+        ("--transfer 1", 12.5, 22.5),
+        ("--parallel Lathe=2", 9, 17),
+    ],
+)
+def test_each_rule_has_a_flag(cellsched, saved, flags, makespan, throughputs):
+    """Worked by hand. The parts are alike, so every sequence gives the same."""
+    path, cycle = saved(THREE), 6 if "parallel" in flags else 12
+    evaluated = json.loads(cellsched("evaluate", path, "--json", *flags.split()).out)
+    solved = json.loads(cellsched("solve", path, "--json", *flags.split()).out)["chosen"]
+    for metrics in (evaluated["metrics"], solved["metrics"]):
+        assert (metrics["makespan"], metrics["mean_wip"]) == (makespan, throughputs / cycle)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--parallel 2", "STATION=N"),
+        ("--parallel Lathe=1.5", "at 'Lathe' must be a whole number"),
+        ("--buffer Lath=1", "Did you mean 'Lathe'"),
+        ("--buffer few", "--buffer takes a number"),
+        ("--transfer B=0", "part 'B' is 0"),
+        ("--down Lathe=5", "FROM..TO"),
+        ("--buffer 1 --dispatch fifo", "use --dispatch sequence"),
+        ("--safety 2", "add --timing pull"),
+    ],
+)
+def test_bad_rules_are_refused(cellsched, saved, flags, message):
+    assert message in cellsched("evaluate", saved(THREE), *flags.split(), exits=1).err
+
+
+def test_solve_says_what_holding_back_would_gain(cellsched, saved):
+    advice = "cut this plan's mean WIP by 38%, from 2 to 1.25"
+    assert advice in cellsched("solve", saved(THREE)).out
+    assert "Holding" not in cellsched("solve", saved(THREE), "--timing", "pull").out
+    assert "Holding" not in cellsched("solve", saved("part,Saw,Lathe\nA,4,1\nB,4,1\n")).out

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -45,6 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         message = getattr(error, "strerror", None) or str(error)
         if not isinstance(error, ValueError | OSError | ImportError):
             message = f"{error!r}. This is a fault in cellsched; CELLSCHED_DEBUG=1 shows where."
+        message = re.sub(r'\b(dispatch|timing)="(\w+)"', r"--\1 \2", message)
         remark(f"Error: {message}")
         sys.exit(1)
     finally:

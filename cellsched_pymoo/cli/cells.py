@@ -6,11 +6,14 @@ from typing import Any
 
 import click
 
-from .common import dispatch_option, file_options, json_option, read, remark, split
+from .common import file_options, json_option, remark, split
+from .inputs import read
+from .rules import cell_options, policy_options, take_policy
 
 
 @click.command()
 @click.argument("file", required=False)
+@cell_options
 @json_option
 @file_options
 def show(file: str | None, as_json: bool, **reading: Any) -> None:
@@ -30,14 +33,14 @@ def show(file: str | None, as_json: bool, **reading: Any) -> None:
 @click.argument("file", required=False)
 @click.argument("more", nargs=-1, metavar="")
 @click.option("--sequence", metavar="A,B,...", help="Every part, by name. Default: as listed.")
-@dispatch_option
+@policy_options
+@cell_options
 @json_option
 @file_options
 def evaluate(
     file: str | None,
     more: tuple[str, ...],
     sequence: str | None,
-    dispatch: str,
     as_json: bool,
     **reading: Any,
 ) -> None:
@@ -45,9 +48,10 @@ def evaluate(
     from ..model import Schedule
     from .printing import late_parts, schedule_document
 
+    policy = take_policy(reading)
     cell = read(file, reading).cell
     names = [name for text in (sequence, *more) for name in split(text, cell.parts)]
-    schedule = Schedule(cell, cell.parts if sequence is None and not more else names, dispatch)
+    schedule = Schedule(cell, cell.parts if sequence is None and not more else names, **policy)
     if as_json:
         click.echo(json.dumps(schedule_document(schedule)))
     else:

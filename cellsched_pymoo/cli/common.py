@@ -2,13 +2,12 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
 import click
 
 if TYPE_CHECKING:
-    from ..io.reading.cells import Reading
     from ..model import Cell
     from ..problems import CellSchedulingProblem
 
@@ -69,7 +68,6 @@ problem_options = together(
         "Default: wip,underutilization.",
     ),
     click.option("--weights", metavar="W,W,...", help="Minimise a weighted sum, not a front."),
-    dispatch_option,
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not tables.")
 
@@ -91,47 +89,16 @@ def split(text: str | None, known: Collection[str] = ()) -> list[str]:
     return [item for item in items if item]
 
 
-def read(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
-    """The file's cell, or the case study. Guesses are printed; with `everything`, all notes."""
-    from ..io.reading.cells import Reading, read_with_notes
-    from ..problems import case_study
-
-    given = {name: value for name, value in options.items() if value not in (None, ())}
-    if file is None:
-        for name in given:
-            raise click.UsageError(
-                f"--{name.replace('_', '-')} describes a file, and none is given."
-            )
-        return Reading(case_study(), [], "min")
-    if "machines" in given:
-        given["machines"] = split(given["machines"])
-    if "columns" in given:
-        if not all("=" in pair for pair in given["columns"]):
-            raise click.UsageError("--column takes NAME=ROLE, such as --column Termin=due.")
-        given["columns"] = dict(pair.rsplit("=", 1) for pair in given["columns"])
-    if re.fullmatch(r"-?\d*[.,]?\d+", given.get("changeover", "")):
-        given["changeover"] = float(given["changeover"].replace(",", "."))
-    reading = read_with_notes(file, **given)
-    for note in reading.notes:
-        if note.is_doubt or everything:
-            remark(
-                f"Note: {re.sub(r' [(]in Python, [a-z_]+=.*?[)](?=[.,;]| or |$)', '', note.text)}"
-            )
-    return reading
-
-
 def problem_for(
     cell: "Cell",
     objectives: str | None,
     weights: str | None,
-    dispatch: str,
-    frozen: Iterable[str] = (),
+    **common: Any,
 ) -> "CellSchedulingProblem":
     from ..model import OBJECTIVES
     from ..problems.cell_scheduling import FLAT_WIP, CellSchedulingProblem
 
     names = ["wip", "underutilization"] if objectives is None else split(objectives, OBJECTIVES)
-    common: dict[str, Any] = {"dispatch": dispatch, "frozen": frozen}
     if objectives is None and CellSchedulingProblem(cell, **common).wip_is_flat:
         remark(f"Note: {FLAT_WIP} Using mean_wip, which keeps the trade-off.")
         names[0] = "mean_wip"

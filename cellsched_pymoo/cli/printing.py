@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..fronts.result import Result
+from ..io.cell_files import rule_tables
 from ..io.outputs import summary_rows
 from ..model import Cell, Schedule, text
 
@@ -15,9 +16,10 @@ _MAX_NAMES = 12
 
 def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
     sentence = f"{source}: {cell.n_parts} parts on {cell.n_machines} machines"
+    sentence += f" at {len(cell.stations)} stations" if cell.ticks.station is not None else ""
     sentence += f", in {len(set(cell.family))} families" if cell.family is not None else ""
     sentence += f"; times in {unit}." if unit else "."
-    name = cell.machines[cell.bottleneck]
+    name = cell.stations[cell.station_index[cell.bottleneck]]
     return text.printable(
         f"{sentence} Bottleneck: {name}, with a load of {text.number(cell.cycle)}."
     )
@@ -39,6 +41,8 @@ def cell_tables(cell: Cell) -> str:
         extras["due"] = np.where(np.isinf(cell.due), np.nan, cell.due)
     if cell.family is not None and cell.families is not None:
         extras["family"] = [cell.families[index] for index in cell.family]
+    if cell.transfer is not None:
+        extras["transfer batch"] = np.where(np.isinf(cell.transfer), np.nan, cell.transfer)
     blocks = {"Processing, per piece": times(cell.processing, extras)}
     blocks |= {
         name.capitalize(): times(getattr(cell, name), {})
@@ -54,7 +58,11 @@ def cell_tables(cell: Cell) -> str:
             blocks[text.printable(f"Changeover on {machine}")] = text.table(
                 ["from / to", *cell.families], rows
             )
-    marks = ["bottleneck" * (machine == cell.bottleneck) for machine in range(cell.n_machines)]
+    for title, (header, *rest) in rule_tables(cell).items():
+        blocks[title.capitalize()] = text.table(
+            header, [[np.nan if v == np.inf else v for v in row] for row in rest]
+        )
+    marks = ["bottleneck" * bool(marked) for marked in cell.at_bottleneck]
     blocks["Loads"] = text.table(
         ["machine", "load", ""], list(zip(cell.machines, cell.load, marks, strict=True))
     )
@@ -105,6 +113,8 @@ def result_text(result: Result, is_recommended: bool) -> str:
             blocks[-1] += (
                 f"\nTo weigh lateness too, add --objectives {','.join(objectives)},tardiness"
             )
+    if result.pull_advice:
+        blocks.append(f"{result.pull_advice}\nTo plan that way, add --timing pull")
     return "\n\n".join(blocks)
 
 
@@ -142,11 +152,12 @@ def result_json(result: Result) -> str:
         {
             **result.info,
             "objectives": problem.objectives,
-            "dispatch": problem.dispatch,
+            **vars(problem.policy),
             "front": front,
             "chosen": {"point": result.chosen + 1, **schedule_document(result.schedule)},
             "today": {"rule": result.today_name, **schedule_document(result.today)},
             "gain": result.gains,
+            "mean_wip_if_pulled": result.pulled and result.pulled.metrics["mean_wip"],
         }
     )
 

@@ -16,10 +16,11 @@ from .common import (
     json_option,
     problem_for,
     problem_options,
-    read,
     remark,
     split,
 )
+from .inputs import read
+from .rules import cell_options, policy_options, take_policy
 
 if TYPE_CHECKING:
     from ..algorithms import NEPSO
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("file", required=False)
 @problem_options
+@policy_options
+@cell_options
 @click.option(
     "--time-limit", "--time", type=SECONDS, metavar="SECONDS", help="Default: up to about 15."
 )
@@ -50,7 +53,6 @@ def solve(
     file: str | None,
     objectives: str | None,
     weights: str | None,
-    dispatch: str,
     time_limit: float | None,
     seed: int,
     threads: int | None,
@@ -71,6 +73,7 @@ def solve(
     from ..model import checks
     from . import printing
 
+    policy = take_policy(reading)
     cell, _, unit = read(file, reading)
     inputs = [
         Path(name) for name in (file, reading["changeover"], start) if name and os.path.exists(name)
@@ -81,7 +84,7 @@ def solve(
         check_targets(out, OUTPUT_NAMES, inputs)
     if time_limit is not None:
         checks.positive_number("--time-limit", time_limit)
-    problem = problem_for(cell, objectives, weights, dispatch, split(freeze, cell.parts))
+    problem = problem_for(cell, objectives, weights, frozen=split(freeze, cell.parts), **policy)
     if pick is not None and not pick.isdecimal():
         checks.one_of("objective for --pick", pick, problem.objectives)
 

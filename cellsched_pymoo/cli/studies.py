@@ -17,11 +17,12 @@ from .common import (
     file_options,
     problem_for,
     problem_options,
-    read,
     remark,
     split,
     together,
 )
+from .inputs import read
+from .rules import cell_options, policy_options, take_policy
 
 _running_options = together(
     click.option(
@@ -51,6 +52,8 @@ _running_options = together(
 @click.option("--evaluations", type=COUNT, metavar="N", help="A run, in place of a time limit.")
 @click.option("--threads", type=COUNT, default=1, metavar="N", help="A run. Default: 1.")
 @problem_options
+@policy_options
+@cell_options
 @_running_options
 @file_options
 def compare(
@@ -62,7 +65,6 @@ def compare(
     threads: int,
     objectives: str | None,
     weights: str | None,
-    dispatch: str,
     out: Path | None,
     workers: int | None,
     dask: str | None,
@@ -81,12 +83,13 @@ def compare(
     if out is not None:
         inputs = [Path(name) for name in (*files, reading["changeover"]) if name]
         check_targets(out, (*TABLE_NAMES, "study.json"), inputs)
+    policy = take_policy(reading)
     entrants = {name: _algorithm(name) for name in split(algorithms)}
     stems = [Path(file).stem for file in files]
     names = stems if len(set(stems)) == len(stems) else files
     sources: dict[str, str | None] = dict(zip(names, files, strict=True)) or {"case study": None}
     problems = {
-        name: problem_for(read(file, reading).cell, objectives, weights, dispatch)
+        name: problem_for(read(file, reading).cell, objectives, weights, **policy)
         for name, file in sources.items()
     }
     budget = ("n_eval", evaluations) if evaluations else ("time", time_limit or 1)

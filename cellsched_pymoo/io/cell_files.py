@@ -1,7 +1,7 @@
 """Writing a cell so that `read_cell` gives it back."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -44,12 +44,8 @@ def cell_bytes(cell: Cell, suffix: str) -> bytes:
     checks.one_of("file type", suffix, (".csv", ".tsv", ".txt", ".xlsx", ".json"))
     if suffix == ".json":
         return CELL.dumps(cell_document(cell))
-    tables = {
-        "changeover": _changeover_rows(cell),
-        "stations": _station_rows(cell),
-        "downtime": _downtime_rows(cell),
-    }
-    tables = {title: rows for title, rows in tables.items() if rows}
+    changeovers = _changeover_rows(cell)
+    tables = ({"changeover": changeovers} if changeovers else {}) | rule_tables(cell, _guarded)
     if suffix == ".xlsx":
         sheets = {"processing": _part_rows(cell, cell.processing.tolist(), _part_data(cell))}
         for name in ("setup", "transport"):
@@ -115,6 +111,19 @@ def _changeover_rows(cell: Cell) -> Rows:
     ]
 
 
+def rule_tables(cell: Cell, spelt: Callable[[str], str] = str) -> dict[str, Rows]:
+    """The stations and the downtime, if the cell has them."""
+    tables = {"stations": _station_rows(cell), "downtime": _downtime_rows(cell)}
+    return {
+        title: [
+            rows[0],
+            *([spelt(v) if isinstance(v, str) else v for v in row] for row in rows[1:]),
+        ]
+        for title, rows in tables.items()
+        if rows
+    }
+
+
 def _station_rows(cell: Cell) -> Rows:
     if cell.station is None and cell.buffer is None and cell.max_wait is None:
         return []
@@ -123,13 +132,11 @@ def _station_rows(cell: Cell) -> Rows:
         [none if each is None else each for each in (cell.buffer, cell.max_wait)]
     )
     return [["machine", "station", "buffer", "max wait"]] + [
-        [_guarded(machine), _guarded(cell.stations[station]), *limits[station].tolist()]
+        [machine, cell.stations[station], *limits[station].tolist()]
         for machine, station in zip(cell.machines, cell.station_index, strict=True)
     ]
 
 
 def _downtime_rows(cell: Cell) -> Rows:
-    rows = [
-        [_guarded(name), *spell] for name, own in (cell.downtime or {}).items() for spell in own
-    ]
+    rows = [[name, *spell] for name, own in (cell.downtime or {}).items() for spell in own]
     return [["machine", "down from", "down to"], *rows] if rows else []

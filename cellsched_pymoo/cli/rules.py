@@ -1,0 +1,118 @@
+"""The options that give a cell, or the way it is run, the rules of a real shop."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .common import COUNT, dispatch_option, remark, split, together
+
+if TYPE_CHECKING:
+    from ..model import Cell
+
+_CELL_RULES = ("parallel", "buffer", "max_wait", "transfer", "down")
+_POLICY = ("dispatch", "timing", "safety", "wip_cap")
+
+
+def _repeated(flag: str, metavar: str, help: str) -> Any:
+    return click.option(flag, multiple=True, metavar=metavar, help=help)
+
+
+cell_options = together(
+    _repeated("--parallel", "STATION=N", "So many alike machines there."),
+    _repeated("--buffer", "[STATION=]N", "Waiting places in front of it, or of each; 0 blocks."),
+    _repeated("--max-wait", "[STATION=]TIME", "The longest wait in front of it, or of each."),
+    _repeated("--transfer", "[PART=]N", "Pieces that move on together; 1 is one-piece flow."),
+    _repeated("--down", "MACHINE=FROM..TO", "It does no work then. A station's name will do."),
+)
+policy_options = together(
+    dispatch_option,
+    click.option(
+        "--timing",
+        default="push",
+        metavar="push|pull",
+        help="pull holds parts back: less WIP, and none finishes later.",
+    ),
+    click.option(
+        "--safety",
+        type=float,
+        default=0,
+        metavar="TIME",
+        help="Under pull, how early parts arrive.",
+    ),
+    click.option("--wip-cap", type=COUNT, metavar="N", help="At most so many parts in the line."),
+)
+
+
+def take_policy(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: options.pop(name) for name in _POLICY}
+
+
+def take_rules(options: dict[str, Any]) -> dict[str, tuple[str, ...]]:
+    return {name: options.pop(name) for name in _CELL_RULES}
+
+
+def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
+    """The file's rules stay, but for those that an option gives anew."""
+    import numpy as np
+
+    if counts := _by_name("--parallel", rules["parallel"]):
+        if None in counts:
+            raise ValueError(f"--parallel takes STATION=N, such as {cell.stations[0]}=2.")
+        cell = cell.with_parallel({str(name): _whole(n) for name, n in counts.items()})
+    changes: dict[str, Any] = {}
+    for name, known in (
+        ("buffer", cell.stations),
+        ("max_wait", cell.stations),
+        ("transfer", cell.parts),
+    ):
+        flag = f"--{name.replace('_', '-')}"
+        if given := _by_name(flag, rules[name]):
+            usual = given.pop(None, getattr(cell, name))
+            usual = np.broadcast_to(np.inf if usual is None else usual, len(known))
+            changes[name] = dict(zip(known, usual.tolist(), strict=True)) | given
+            if name != "transfer" and list(given) == [known[0]]:
+                remark(
+                    f"Note: {flag} has no effect at {known[0]}: parts wait for it outside the line."
+                )
+    if rules["down"]:
+        changes["downtime"] = downtime = {
+            name: [*own] for name, own in (cell.downtime or {}).items()
+        }
+        for machine, text in _pairs(rules["down"]):
+            begin, dots, end = text.partition("..")
+            if machine is None or not dots:
+                raise ValueError(
+                    f"--down takes MACHINE=FROM..TO, such as {cell.machines[0]}=120..180; got {text!r}."
+                )
+            downtime.setdefault(machine, []).append(
+                (_number("--down", begin), _number("--down", end))
+            )
+    cell = cell.replace(**changes) if changes else cell
+    if rules["transfer"] and cell.ticks.overlap is None:
+        remark("Note: --transfer has no effect: no lot that moves on is larger than its batch.")
+    return cell
+
+
+def _pairs(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:
+    for text in texts:
+        # A lone name may hold a comma.
+        for item in split(text) if text.count("=") > 1 or re.match(r"[\d.]+,.*=", text) else [text]:
+            name, equals, value = item.rpartition("=")
+            yield name.strip() if equals else None, value.strip()
+
+
+def _by_name(flag: str, texts: Iterable[str]) -> dict[str | None, float]:
+    return {name: _number(flag, value) for name, value in _pairs(texts)}
+
+
+def _number(flag: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{flag} takes a number, such as 2 or 1.5; got {text!r}.") from None
+
+
+def _whole(number: float) -> Any:
+    return int(number) if number.is_integer() else number
