@@ -70,7 +70,7 @@ def reference(cell, sequences, dispatch="sequence", objectives=OBJECTIVES, **opt
     metrics = [
         Schedule(cell, list(sequence), dispatch, **options).metrics for sequence in sequences
     ]
-    return np.array([[row[name] for name in objectives] for row in metrics])
+    return np.array([[row.get(name, 0) for name in objectives] for row in metrics])
 
 
 def enumerated_front(cell, objectives, dispatch="sequence", frozen=(), **options):
@@ -141,3 +141,9 @@ def real_cells(most_parts=20, dispatch=rules, scales=(1, 1, 10**8)):
         dispatch,
         st.sampled_from(scales),
     )
+
+
+def with_data_for(objectives, cell):
+    if "changeover_time" in objectives and cell.changeover is None:
+        return cell.replace(family=np.arange(cell.n_parts) % 3, families=None, changeover=2)
+    return cell

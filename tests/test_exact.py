@@ -18,6 +18,7 @@ from support import (
     rules,
     sorted_rows,
     varied_cell,
+    with_data_for,
 )
 
 
@@ -57,6 +58,7 @@ def test_the_case_studys_optima(objective, least, no_head_start):
     frozen=st.sampled_from([(), (0,)]),
 )
 def test_equals_plain_enumeration(no_head_start, cell, objectives, dispatch, frozen):
+    cell = with_data_for(objectives, cell)
     result = exact_front(CellSchedulingProblem(cell, objectives, dispatch=dispatch, frozen=frozen))
     np.testing.assert_allclose(
         sorted_rows(result.F), enumerated_front(cell, objectives, dispatch, frozen), atol=1e-12
@@ -77,7 +79,7 @@ def test_a_hopeless_size_needs_a_time_limit_and_is_not_proved(capsys):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_cpsat_equals_enumeration(objective, seed):
-    cell, frozen = varied_cell(5, 3, seed), [3] * (seed == 3)
+    cell, frozen = with_data_for(objective, varied_cell(5, 3, seed)), [3] * (seed == 3)
     result = solve_cpsat(CellSchedulingProblem(cell, objective, frozen=frozen))
     least = enumerated_front(cell, [objective], frozen=frozen).item()
     assert result.proved

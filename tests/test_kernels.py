@@ -29,6 +29,7 @@ from support import (
     rules,
     seeds,
     varied_cell,
+    with_data_for,
 )
 
 overtaking_rules = st.sampled_from(["priority", "fifo"])
@@ -49,7 +50,7 @@ def test_scalar_kernel(cell, dispatch, seed):
 def test_batch_kernel(cell, seed, n_rows):
     X = np.array([shuffled(cell, seed + row) for row in range(n_rows)])
     engine = CellSchedulingProblem(cell).engine
-    scored = score_batch(engine.line, engine.grid, X)
+    scored = score_batch(engine.line, engine.grid, X, np.empty((n_rows, 0)))
     np.testing.assert_allclose(scored, reference(cell, X), rtol=1e-12, atol=1e-12)
     np.testing.assert_equal(scored, engine.score(X))
 
@@ -116,7 +117,7 @@ def test_evolution_on_one_machine_ends_at_shortest_first(dispatch):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(cell=cells(40), seed=seeds, n_frozen=st.integers(0, 2))
 def test_annealing_knows_the_true_cost_of_its_best(objective, dispatch, cell, seed, n_frozen):
-    start = shuffled(cell, seed)
+    start, cell = shuffled(cell, seed), with_data_for(objective, cell)
     problem = CellSchedulingProblem(cell, objective, dispatch=dispatch, frozen=start[:n_frozen])
     if problem.n_free < 2:
         return

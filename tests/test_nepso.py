@@ -23,6 +23,7 @@ from support import (
     rules,
     sorted_rows,
     varied_cell,
+    with_data_for,
 )
 
 forms = pytest.mark.parametrize("form", [NEPSO, NEPSO.paper], ids=["default", "paper"])
@@ -75,6 +76,7 @@ def test_tiny_cells_are_solved_outright(n_parts, objectives):
     st.integers(0, 3),
 )
 def test_results_are_true_distinct_and_non_dominated(form, cell, objectives, dispatch, n_frozen):
+    cell = with_data_for(objectives, cell)
     frozen = list(range(cell.n_parts))[::-1][:n_frozen]
     problem = CellSchedulingProblem(cell, objectives, dispatch=dispatch, frozen=frozen)
     result = minimize(

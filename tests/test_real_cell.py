@@ -29,9 +29,7 @@ def test_worked_cases(case):
     schedule = Schedule(Cell(**case["cell"]), case["sequence"], **case["problem"])
     for name in ("start", "finish"):
         np.testing.assert_allclose(getattr(schedule, name), np.array(case[name], float), atol=1e-9)
-    assert schedule.metrics == pytest.approx(
-        {name: case["metrics"][name] for name in schedule.metrics}, abs=1e-9
-    )
+    assert schedule.metrics == pytest.approx(case["metrics"], abs=1e-9)
     assert_feasible(schedule)
 
 

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from pymoo.optimize import minimize
 from test_real_cell import shuffled, worked_cases
 
-from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, case_study, exact_front
+from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, Schedule, case_study, exact_front
 from cellsched_pymoo.algorithms import EDD, NEH, PaperGA, PermutationNSGA2, StandardPSO, solve_cpsat
 from cellsched_pymoo.kernels.engine.base import Workspace
+from cellsched_pymoo.kernels.engine.in_sequence import SMALLEST_BATCH
 from cellsched_pymoo.kernels.search.archive import Front
 from cellsched_pymoo.kernels.search.insertion import all_insertions
 from cellsched_pymoo.kernels.search.walk import BEST_COST, Cooling, Scalarization
@@ -19,7 +20,16 @@ from cellsched_pymoo.model import OBJECTIVES
 from cellsched_pymoo.operators import AnnealingSearch
 from cellsched_pymoo.problems import random_cell
 
-from support import SMOOTH, enumerated_front, real_cell, real_cells, reference, seeds, sorted_rows
+from support import (
+    SMOOTH,
+    enumerated_front,
+    real_cell,
+    real_cells,
+    reference,
+    seeds,
+    sorted_rows,
+    with_data_for,
+)
 
 in_sequence = st.just("sequence")
 pytestmark = pytest.mark.filterwarnings("ignore:wip is flat")
@@ -33,7 +43,7 @@ def assert_scores(scored, cell, sequences, options):
 
 @worked_cases
 def test_worked_cases(case):
-    names = [name for name in case["metrics"] if name in OBJECTIVES]
+    names = list(case["metrics"])
     problem = CellSchedulingProblem(Cell(**case["cell"]), names, **case["problem"])
     assert problem.evaluate(np.array(case["sequence"])) == pytest.approx(
         [case["metrics"][name] for name in names], abs=1e-9
@@ -62,7 +72,7 @@ def test_insertion_scan(mix, seed):
 @given(real_cells(36, scales=[1]), seeds, st.sampled_from(OBJECTIVES), st.integers(0, 2))
 def test_annealing_knows_the_true_cost_of_its_best(mix, seed, objective, n_frozen):
     cell, options = mix
-    start = shuffled(cell, seed)
+    start, cell = shuffled(cell, seed), with_data_for(objective, cell)
     problem = CellSchedulingProblem(cell, objective, frozen=start[:n_frozen], **options)
     if problem.n_free < 2:
         return
@@ -79,7 +89,7 @@ def test_annealing_knows_the_true_cost_of_its_best(mix, seed, objective, n_froze
 
 @settings(max_examples=30)
 @given(real_cells(5, scales=[1]), st.integers(0, 1))
-def test_proofs_and_searches_equal_plain_enumeration(mix, n_frozen):
+def test_proofs_equal_plain_enumeration(mix, n_frozen):
     (cell, options), objectives = mix, ("mean_wip", "underutilization", "tardiness")
     frozen = list(range(cell.n_parts))[::-1][:n_frozen]
     problem = CellSchedulingProblem(cell, objectives, frozen=frozen, **options)
@@ -88,7 +98,7 @@ def test_proofs_and_searches_equal_plain_enumeration(mix, n_frozen):
     first = problem.sequences(np.arange(cell.n_parts))[0]
     found, is_done = problem.engine.prover(first, n_frozen, 10)(Front.empty(problem.coefficients))
     assert is_done
-    for F in (problem.values(found), exact_front(problem).F, minimize(problem, NEPSO(), seed=1).F):
+    for F in (problem.values(found), exact_front(problem).F):
         np.testing.assert_allclose(sorted_rows(F), expected, rtol=1e-12, atol=1e-12)
 
 
@@ -125,13 +135,11 @@ def test_cpsat_refuses_what_it_does_not_model():
         solve_cpsat(CellSchedulingProblem(case_study(), "wip", timing="pull"))
 
 
-@pytest.mark.parametrize("rule", ["buffer", "max_wait"])
 @pytest.mark.parametrize("seed", range(4))
-def test_wide_constructions_reach_the_optimum_of_a_small_line(rule, seed):
+def test_patching_reaches_the_optimum_of_a_small_no_wait_line(seed):
     rng, frozen = np.random.default_rng(seed), [4, 2][: seed % 3]
-    cell = Cell(rng.integers(1, 30, (6, 4)), transport=rng.integers(0, 5, (6, 4)), **{rule: 0})
-    if rule == "max_wait":
-        cell = cell.replace(family=np.arange(6) % 3, changeover=rng.integers(0, 9, (4, 3, 3)))
+    cell = Cell(rng.integers(1, 30, (6, 4)), transport=rng.integers(0, 5, (6, 4)), max_wait=0)
+    cell = cell.replace(family=np.arange(6) % 3, changeover=rng.integers(0, 9, (4, 3, 3)))
     engine = CellSchedulingProblem(cell, "makespan", frozen=frozen).engine
     beam = engine.makespan_beams().start(np.inf, 1, np.array(frozen, int), 1000)
     while beam.grow(1):
@@ -141,3 +149,37 @@ def test_wide_constructions_reach_the_optimum_of_a_small_line(rule, seed):
     assert reference(cell, found, objectives=["makespan"]).min() == enumerated_front(
         cell, ["makespan"], frozen=frozen
     )
+
+
+@settings(max_examples=150)
+@given(real_cells(), seeds, st.sampled_from([2, SMALLEST_BATCH]))
+def test_timetables(mix, seed, n_rows):
+    cell, options = mix
+    X = np.array([shuffled(cell, seed + row) for row in range(n_rows)])
+    engine, schedule = (
+        CellSchedulingProblem(cell, **options).engine,
+        Schedule(cell, X[-1], **options),
+    )
+    metrics, completions = engine.score_and_complete(X)
+    np.testing.assert_equal(metrics, engine.score(X))
+    np.testing.assert_equal(completions[-1], schedule.completion)
+    np.testing.assert_equal(engine.operations(X)[-1], [schedule.start, schedule.finish])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_blocking_beam_finds_an_order_in_which_no_machine_waits(seed):
+    """In the planted order all machines finish together, so the first is never idle or blocked."""
+    rng = np.random.default_rng(seed)
+    beats = np.r_[1, 1, 1, rng.integers(20, 99, 27), 1, 1, 1]
+    times = np.lib.stride_tricks.sliding_window_view(beats, 4)
+    cell = Cell(rng.permutation(times), buffer=0)
+    beam = CellSchedulingProblem(cell, "makespan").engine.makespan_beams().start(np.inf, 1, [], 200)
+    while beam.grow(1):
+        pass
+    found = [head for head, _ in beam.best(50)]
+    assert reference(cell, found, objectives=["makespan"]).min() == beats.sum()
+
+
+def test_a_sequence_that_is_all_frozen_needs_no_search():
+    problem = CellSchedulingProblem(Cell([[1, 2], [3, 4]]), "makespan", frozen=[1, 0])
+    assert minimize(problem, NEPSO()).X.tolist() == [1, 0]

@@ -22,7 +22,8 @@ def cell_of(case):
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_worked_cases(case, dispatch):
     cell, expected = cell_of(case), case["metrics"][dispatch]
-    assert Schedule(cell, case["sequence"], dispatch).metrics == pytest.approx(expected, abs=1e-8)
+    metrics = Schedule(cell, case["sequence"], dispatch).metrics
+    assert {name: metrics[name] for name in expected} == pytest.approx(expected, abs=1e-8)
     problem = CellSchedulingProblem(cell, list(expected), dispatch=dispatch)
     assert problem.evaluate(np.array(case["sequence"])) == pytest.approx(
         [*expected.values()], abs=1e-8

@@ -64,7 +64,8 @@ problem_options = together(
     click.option(
         "--objectives",
         metavar="A,B,...",
-        help="From wip, mean_wip, underutilization, combined, makespan, flow_time and tardiness. "
+        help="From wip, mean_wip, underutilization, combined, makespan, flow_time, tardiness, "
+        "late_parts and changeover_time. "
         "Default: wip,underutilization.",
     ),
     click.option("--weights", metavar="W,W,...", help="Minimise a weighted sum, not a front."),

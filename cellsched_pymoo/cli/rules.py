@@ -84,14 +84,14 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
             begin, dots, end = text.partition("..")
             if machine is None or not dots:
                 raise ValueError(
-                    f"--down takes MACHINE=FROM..TO, such as {cell.machines[0]}=120..180; got {text!r}."
+                    f"--down takes MACHINE=FROM..TO, as in {cell.machines[0]}=5..8; got {text!r}."
                 )
             downtime.setdefault(machine, []).append(
                 (_number("--down", begin), _number("--down", end))
             )
     cell = cell.replace(**changes) if changes else cell
     if rules["transfer"] and cell.ticks.overlap is None:
-        remark("Note: --transfer has no effect: no lot that moves on is larger than its batch.")
+        remark("Note: --transfer has no effect: no lot is larger than its batch.")
     return cell
 
 

@@ -37,7 +37,7 @@ def write_outputs(
         "Sequence": schedule.part_rows(),
         "Timetable": timetable,
         "Machines": schedule.machine_rows(),
-        "Front": _with_sequences_joined(front, result.cell.n_parts),
+        "Front": front_rows(result, joined=True),  # A cell for each part would take seconds.
     }
     contents = {
         "report.html": report_bytes(result),
@@ -59,21 +59,31 @@ def summary_rows(result: Result) -> Rows:
     ]
 
 
-def front_rows(result: Result) -> Rows:
-    """Every metric of each point, then its sequence with one part a column."""
-    names, parts = list(result.schedule.metrics), result.cell.parts
-    metrics = result.problem.engine.score(result.X)[:, [OBJECTIVES.index(name) for name in names]]
-    header = ["point", "chosen", *names, *(f"part {place + 1}" for place in range(len(parts)))]
-    return [header] + [
-        [point + 1, "yes" * (point == result.chosen), *values, *(parts[part] for part in sequence)]
-        for point, (values, sequence) in enumerate(zip(metrics.tolist(), result.X, strict=True))
-    ]
+def front_rows(result: Result, joined: bool = False) -> Rows:
+    """Each point's metrics and its sequence, with one part a column unless `joined`.
 
-
-def _with_sequences_joined(front: Rows, n_parts: int) -> Rows:
-    """A workbook takes seconds to write with a cell for every part of every point."""
-    rows = ([*row[:-n_parts], ", ".join(map(str, row[-n_parts:]))] for row in front[1:])
-    return [[*front[0][:-n_parts], "sequence"], *rows]
+    The first release's columns keep their places, so later ones follow the sequence.
+    """
+    names, parts = (
+        list(dict.fromkeys([*result.schedule.metrics, *result.problem.objectives])),
+        result.cell.parts,
+    )
+    split = sum(name in OBJECTIVES[: OBJECTIVES.index("late_parts")] for name in names)
+    places = ["sequence"] if joined else [f"part {place + 1}" for place in range(len(parts))]
+    rows: list[list[object]] = [["point", "chosen", *names[:split], *places, *names[split:]]]
+    for point, values in enumerate(result.problem.values(result.X, names).tolist()):
+        sequence = [parts[part] for part in result.X[point]]
+        sequence = [", ".join(sequence)] if joined else sequence
+        rows.append(
+            [
+                point + 1,
+                "yes" * (point == result.chosen),
+                *values[:split],
+                *sequence,
+                *values[split:],
+            ]
+        )
+    return rows
 
 
 def timetable_rows(schedule: Schedule) -> Rows:

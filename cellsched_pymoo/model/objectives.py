@@ -8,7 +8,10 @@ OBJECTIVES = (
     "makespan",
     "flow_time",
     "tardiness",
+    "late_parts",
+    "changeover_time",
 )
+LATENESS = ("tardiness", "late_parts")
 DISPATCH_RULES = ("sequence", "priority", "fifo")
 
 LABELS = {
@@ -19,4 +22,6 @@ LABELS = {
     "makespan": "Makespan",
     "flow_time": "Total flow time",
     "tardiness": "Weighted tardiness",
+    "late_parts": "Late parts",
+    "changeover_time": "Changeover time",
 }

@@ -32,7 +32,7 @@ class Schedule:
         utilization: By machine: load over its station's time from first start to last finish,
             without its downtime; NaN if no part could use it.
         bottleneck: The index of the machine with the largest load in the cell.
-        metrics: Every objective by name; tardiness only if the cell has due times.
+        metrics: By name, every objective for which the cell has the data.
     """
 
     def __init__(
@@ -96,6 +96,9 @@ class Schedule:
         }
         if cell.due is not None:
             self.metrics["tardiness"] = float(late @ ticks.weight) / (unit * ticks.weight_per_unit)
+            self.metrics["late_parts"] = float(np.count_nonzero(late))
+        if cell.changeover is not None:
+            self.metrics["changeover_time"] = float(np.nansum(changeover)) / unit
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "policy" not in state:  # pickled by the first release

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from ..kernels.engine import N_METRICS, WIP, Engine, Front, engine_for
+from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_for
 from ..model import OBJECTIVES, Cell, Schedule, checks
+from ..model.objectives import LATENESS
 from ..model.policy import Policy
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
@@ -221,7 +222,7 @@ class CellSchedulingProblem(Problem):
     @cached_property
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
-        return engine_for(self.policy.ticks(self.cell), self.policy, len(self.frozen))
+        return engine_for(self.policy.ticks(self.cell), self.policy, FixedOrder(len(self.frozen)))
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         self.warn_if_flat()
@@ -285,6 +286,9 @@ def _checked_objectives(objectives: object, cell: Cell) -> tuple[str, ...]:
     if not names:
         raise ValueError(f"objectives is empty: choose from {', '.join(OBJECTIVES)}.")
     checks.distinct("objective", names)
-    if "tardiness" in names and cell.due is None:
-        raise ValueError("The objective tardiness needs due times, and this cell has none.")
+    for name in names:
+        if name in LATENESS and cell.due is None:
+            raise ValueError(f"The objective {name} needs due times, and this cell has none.")
+        if name == "changeover_time" and cell.changeover is None:
+            raise ValueError(f"The objective {name} needs changeovers, and this cell has none.")
     return names

@@ -126,6 +126,7 @@ class _Model:
 
         self.clock: list[Any] = self.ticks.release.tolist()
         self.first_wait: dict[int, Any] = {}
+        self.changeovers: list[Any] = []
         self.spans: list[tuple[int, Any]] = []
         for machine in range(n_machines):
             self._add_machine(machine)
@@ -170,6 +171,7 @@ class _Model:
             for other in start.keys() - {part}:
                 follows, finish = model.new_bool_var(""), start[other] + busy[other]
                 changeover = int(ticks.changeover[machine, ticks.family[other], ticks.family[part]])
+                self.changeovers.append(changeover * follows)
                 model.add(ready == finish + changeover).only_enforce_if(follows)
                 model.add(start[part] >= finish).only_enforce_if(self.before[other, part])
                 model.add_implication(follows, self.before[other, part])
@@ -192,6 +194,8 @@ class _Model:
             makespan = self._time()
             model.add_max_equality(makespan, self.clock)
             return [(1 / ticks.per_unit, makespan)]
+        if objective == "changeover_time":
+            return [(1 / ticks.per_unit, sum(self.changeovers))]
         if objective == "underutilization":
             for load, span in self.spans:
                 lost = model.new_int_var(0, _RESOLUTION, "")
@@ -209,6 +213,11 @@ class _Model:
                 model.add(throughput == flow - self.first_wait[part])
                 model.add_division_equality(wip, throughput + cycle - 1, cycle)
                 terms.append((1.0, wip))
+            elif objective == "late_parts":
+                is_late, due = model.new_bool_var(""), int(min(ticks.due[part], self.horizon))
+                model.add(completion <= due).only_enforce_if(~is_late)
+                model.add(completion > due).only_enforce_if(is_late)
+                terms.append((1.0, is_late))
             elif ticks.due[part] < self.horizon:
                 due = int(ticks.due[part])
                 late = model.new_int_var(0, self.horizon - due, "")

@@ -3,7 +3,18 @@
 from ..search.archive import Front
 from ..search.evolution_strategy import StepSizes, mean_at, moves_per_step
 from ..search.walk import TEMPERATURE, Cooling, Scalarization, Walk, gain_for
-from ..timing.line import COMBINED, FLOW_TIME, MAKESPAN, MEAN_WIP, N_METRICS, UNDERUTILIZATION, WIP
+from ..timing.line import (
+    COMBINED,
+    FLOW_TIME,
+    LATE_PARTS,
+    MAKESPAN,
+    MEAN_WIP,
+    N_METRICS,
+    TARDINESS,
+    UNDERUTILIZATION,
+    WIP,
+    FixedOrder,
+)
 from ..timing.totals import ALL_METRICS
 from ..tools.permutations import first_non_permutation
 from ..tools.vector import LANES
@@ -17,16 +28,19 @@ __all__ = [
     "COMBINED",
     "FLOW_TIME",
     "LANES",
+    "LATE_PARTS",
     "MAKESPAN",
     "MEAN_WIP",
     "N_METRICS",
     "SMALLEST_BATCH",
+    "TARDINESS",
     "TEMPERATURE",
     "UNDERUTILIZATION",
     "WIP",
     "Construction",
     "Cooling",
     "Engine",
+    "FixedOrder",
     "FlowTimeBeams",
     "Front",
     "Landscape",

@@ -71,13 +71,27 @@ class Engine(ABC):
     def n_free(self) -> int:
         return self.n_parts - int(self.line.n_frozen)
 
-    @abstractmethod
     def score(self, sequences: Array) -> Array:
         """All metrics, one row a sequence. A row may leave parts out."""
+        return self._score(sequences, np.empty((len(sequences), 0)), in_batches=False)
 
     def score_population(self, sequences: Array) -> Array:
         """As `score`, and perhaps faster on many rows."""
-        return self.score(sequences)
+        return self._score(sequences, np.empty((len(sequences), 0)), in_batches=True)
+
+    def score_and_complete(self, sequences: Array) -> tuple[Array, Array]:
+        """The metrics, and the completions as [row, part]."""
+        completions = np.empty(sequences.shape)
+        metrics = self._score(sequences, completions, in_batches=True)
+        return metrics, completions / self.line.ticks_per_unit
+
+    @abstractmethod
+    def operations(self, sequences: Array) -> Array:
+        """[row, start or finish, part, machine]; NaN where a part is not worked."""
+
+    @abstractmethod
+    def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
+        """`completions` gets them in ticks, unless it has no columns."""
 
     def insertions(
         self, sequences: Array, first: int, wanted: int, workspace: Workspace

@@ -1,8 +1,9 @@
 """Which engine suits a line."""
 
+from functools import cached_property
 from typing import Any
 
-from ..timing.line import FIFO, PRIORITY, SEQUENCE, pack
+from ..timing.line import FIFO, PRIORITY, SEQUENCE, FixedOrder, pack
 from ..timing.real.line import BUFFERS, CHOICE, DOWNTIME, NO_LIMIT, RealLine, pack_real
 from .base import Engine
 from .constructions import BlockingBeams, MakespanBeams, NoWaitTours
@@ -13,8 +14,8 @@ from .real import RealOvertakingEngine, RealSequenceEngine
 _RULES = {"sequence": SEQUENCE, "priority": PRIORITY, "fifo": FIFO}
 
 
-def engine_for(ticks: Any, policy: Any, n_frozen: int) -> Engine:
-    """From a cell's ticks, and the policy under which it is run."""
+def engine_for(ticks: Any, policy: Any, fixed: FixedOrder) -> Engine:
+    """From a cell's ticks, the policy under which it is run, and what is fixed in its sequence."""
     rule = _RULES[policy.dispatch]
     real = (
         ticks.station,
@@ -24,18 +25,34 @@ def engine_for(ticks: Any, policy: Any, n_frozen: int) -> Engine:
         ticks.downtime,
         policy.wip_cap,
     )
-    is_plain = all(feature is None for feature in real)
-    if is_plain and policy.timing == "push":
-        line, grid = pack(ticks, n_frozen, overtaking=rule != SEQUENCE)
-        return (
-            SequenceEngine(line, grid) if rule == SEQUENCE else OvertakingEngine(line, grid, rule)
-        )
+    is_plain, general = all(feature is None for feature in real), _General(ticks, policy, fixed)
     if rule != SEQUENCE:
-        return RealOvertakingEngine(*pack_real(ticks, policy, n_frozen), rule)
-    real_line, real_grid = pack_real(ticks, policy, n_frozen)
-    pushed = SequenceEngine(*pack(ticks, n_frozen, overtaking=False)) if is_plain else None
-    beams = pushed.makespan_beams() if pushed else _makespan_beams(ticks, real_line)
-    return RealSequenceEngine(real_line, real_grid, pushed, beams)
+        if is_plain and policy.timing == "push":
+            return OvertakingEngine(*pack(ticks, fixed, overtaking=True), rule, general)
+        return general()
+    if not is_plain:
+        return general()
+    pushed = SequenceEngine(*pack(ticks, fixed, overtaking=False), general)
+    if policy.timing == "push":
+        return pushed
+    return RealSequenceEngine(*pack_real(ticks, policy, fixed), pushed, pushed.makespan_beams())
+
+
+class _General:
+    """The engine that can time any line, made when it is first needed."""
+
+    def __init__(self, ticks: Any, policy: Any, fixed: FixedOrder) -> None:
+        self.ticks, self.policy, self.fixed = ticks, policy, fixed
+
+    def __call__(self) -> Engine:
+        return self._engine
+
+    @cached_property
+    def _engine(self) -> Engine:
+        line, grid = pack_real(self.ticks, self.policy, self.fixed)
+        if (rule := _RULES[self.policy.dispatch]) != SEQUENCE:
+            return RealOvertakingEngine(line, grid, rule)
+        return RealSequenceEngine(line, grid, None, _makespan_beams(self.ticks, line))
 
 
 def _makespan_beams(ticks: Any, line: RealLine) -> MakespanBeams | None:
@@ -50,5 +67,5 @@ def _makespan_beams(ticks: Any, line: RealLine) -> MakespanBeams | None:
         return NoWaitTours(line) if n_parts <= NoWaitTours.MOST_PARTS else None
     if line.rules == BUFFERS and ticks.overlap is None and (route["places"][:-1] == 0).all():
         # Blocking can put every operation on one path, as overtaking can.
-        return BlockingBeams(*pack(ticks, line.n_frozen, overtaking=True))
+        return BlockingBeams(*pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=True))
     return None

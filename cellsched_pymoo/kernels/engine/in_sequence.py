@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -45,18 +46,23 @@ class LaneEngine(Engine):
         """The head, the lanes, the steps and the costs."""
 
 
+@dataclass(frozen=True)
 class SequenceEngine(LaneEngine):
+    """For a plain line."""
+
     line: Line
+    general: Callable[[], Engine]  # the same line for the real cell's kernels, which keep more
 
     most_parts_to_prove = 13
 
-    def score(self, sequences: Array) -> Array:
-        return score_each(self.line, self.grid, SEQUENCE, sequences)
+    def operations(self, sequences: Array) -> Array:
+        return self.general().operations(sequences)
 
-    def score_population(self, sequences: Array) -> Array:
-        if len(sequences) < SMALLEST_BATCH:  # A swarm is too small to wait for more compiling.
-            return self.score(sequences)
-        return score_batch(self.line, self.grid, sequences)
+    def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
+        # A swarm is too small to wait for more compiling.
+        if in_batches and len(sequences) >= SMALLEST_BATCH:
+            return score_batch(self.line, self.grid, sequences, completions)
+        return score_each(self.line, self.grid, SEQUENCE, sequences, completions)
 
     @property
     def seconds_per_scan(self) -> float:

@@ -1,5 +1,6 @@
-"""The engine for a plain line under `priority` or `fifo`."""
+"""The engines for lines under `priority` or `fifo`."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from ..search.enumerate_overtaking import enumerate_overtaking
 from ..search.evolution_strategy import Samples, StepSizes, evolve
 from ..search.walk import Scalarization, Walk
 from ..timing.lanes import Lanes
-from ..timing.line import N_METRICS
+from ..timing.line import N_METRICS, Line
 from ..timing.queues import Queues
 from ..timing.scalar import score_each
 from ..tools.vector import LANES, aligned_zeros
@@ -21,25 +22,12 @@ from .base import Engine, Search, Workspace
 
 
 @dataclass(frozen=True)
-class OvertakingEngine(Engine):
+class QueueEngine(Engine):
+    """Each lane times a whole sequence, with queues of its own."""
+
     rule: int
 
     is_rugged = True
-    most_parts_to_prove = 12
-
-    def score(self, sequences: Array) -> Array:
-        return score_each(self.line, self.grid, self.rule, sequences)
-
-    @property
-    def seconds_per_scan(self) -> float:
-        return 2e-8 * self.n_parts * len(self.line.busy)
-
-    def affordable_reach(self, seconds: float) -> float:
-        return seconds * 8e7 / (len(self.line.busy) * self.n_parts)
-
-    def seconds_per_move(self, scalarization: Scalarization) -> float:
-        busy = self.line.busy
-        return float(2e-6 + len(busy) * (9e-8 + 1.5e-10 * self.n_parts) * busy.itemsize / 4)
 
     def evolve(
         self,
@@ -91,11 +79,42 @@ class OvertakingEngine(Engine):
         arrays = *workspace.get(self._queues), *workspace.get(self._trials)
         return anneal_with_overtaking(self.line, *search, self.grid, self.rule, *arrays)
 
-    def _queues(self) -> tuple[Any, Any]:
-        return Queues.of(self.line), Lanes.of(self.line)
-
     def _trials(self) -> tuple[Array, Array]:
         return aligned_zeros((LANES, self.n_parts), np.int32), aligned_zeros((1, LANES), float)
 
     def _samples(self) -> Samples:
         return Samples.of(self.line)
+
+    @abstractmethod
+    def _queues(self) -> tuple[Any, Any]:
+        """The queues and the lanes."""
+
+
+@dataclass(frozen=True)
+class OvertakingEngine(QueueEngine):
+    """For a plain line."""
+
+    line: Line
+    general: Callable[[], Engine]  # the same line for the real cell's kernels, which keep more
+
+    most_parts_to_prove = 12
+
+    def operations(self, sequences: Array) -> Array:
+        return self.general().operations(sequences)
+
+    def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
+        return score_each(self.line, self.grid, self.rule, sequences, completions)
+
+    @property
+    def seconds_per_scan(self) -> float:
+        return 2e-8 * self.n_parts * len(self.line.busy)
+
+    def affordable_reach(self, seconds: float) -> float:
+        return seconds * 8e7 / (len(self.line.busy) * self.n_parts)
+
+    def seconds_per_move(self, scalarization: Scalarization) -> float:
+        busy = self.line.busy
+        return float(2e-6 + len(busy) * (9e-8 + 1.5e-10 * self.n_parts) * busy.itemsize / 4)
+
+    def _queues(self) -> tuple[Any, Any]:
+        return Queues.of(self.line), Lanes.of(self.line)

@@ -1,6 +1,7 @@
 """The engines for lines with any of the real cell's rules."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,19 +16,44 @@ from ..search.neighbours import new_steps
 from ..search.walk import Cooling, Scalarization, Walk
 from ..timing.line import COMBINED, N_METRICS, PRIORITY
 from ..timing.real import in_sequence, overtaking
-from ..timing.real.line import BUFFERS, CHANGEOVERS, DOWNTIME, PULL, WAITS, RealLine
+from ..timing.real.line import BUFFERS, CHANGEOVERS, DOWNTIME, PULL, TRACE, WAITS, RealLine
 from ..timing.real.machines import RealLanes
 from ..timing.real.overtaking import RealQueues
 from ..timing.totals import ALL_METRICS
 from ..tools.vector import LANES, aligned_zeros
-from .base import Landscape, Workspace
+from .base import Engine, Landscape, Workspace
 from .constructions import FlowTimeBeams, MakespanBeams
 from .in_sequence import LaneEngine, SequenceEngine
-from .overtaking import OvertakingEngine
+from .overtaking import QueueEngine
+
+
+class _OneLane(Engine):
+    """Unrelated sequences share no steps, so they are timed one at a time."""
+
+    def operations(self, sequences: Array) -> Array:
+        operations = np.full((len(sequences), 2, *self.line.busy.shape), np.nan)
+        self._time(sequences, np.empty(sequences.shape), operations)
+        operations /= self.line.ticks_per_unit
+        return operations
+
+    def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
+        return self._time(sequences, completions, np.empty((len(sequences), 0, 0, 0)))
+
+    def _time(self, sequences: Array, completions: Array, operations: Array) -> Array:
+        line = self.line._replace(rules=self.line.rules | TRACE * bool(completions.size))
+        rows, metrics = (
+            np.require(sequences, np.int32, ["C", "W"]),
+            np.empty((len(sequences), N_METRICS)),
+        )
+        self._score_rows(line, rows, metrics, completions, operations)
+        return metrics
+
+    @abstractmethod
+    def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None: ...
 
 
 @dataclass(frozen=True)
-class RealSequenceEngine(LaneEngine):
+class RealSequenceEngine(_OneLane, LaneEngine):
     line: RealLine
     # Under pull alone, completions are those of the plain line, whose kernels are faster.
     pushed: SequenceEngine | None
@@ -35,14 +61,10 @@ class RealSequenceEngine(LaneEngine):
 
     most_parts_to_prove = 12
 
-    def score(self, sequences: Array) -> Array:
-        rows, metrics = (
-            np.require(sequences, np.int32, ["C", "W"]),
-            np.empty((len(sequences), N_METRICS)),
+    def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None:
+        in_sequence.score_rows(
+            line, RealLanes.of(line, ()), new_steps(line), rows, ALL_METRICS, *results
         )
-        lanes, steps = RealLanes.of(self.line, ()), new_steps(self.line)
-        in_sequence.score_rows(self.line, lanes, steps, rows, ALL_METRICS, metrics)
-        return metrics
 
     @property
     def seconds_per_scan(self) -> float:
@@ -119,19 +141,14 @@ class RealSequenceEngine(LaneEngine):
         return head, head.follower(), new_steps(self.line), aligned_zeros((1, LANES), float)
 
 
-class RealOvertakingEngine(OvertakingEngine):
+class RealOvertakingEngine(_OneLane, QueueEngine):
     line: RealLine
 
     most_parts_to_prove = 11
 
-    def score(self, sequences: Array) -> Array:
-        rows, metrics = (
-            np.require(sequences, np.int32, ["C", "W"]),
-            np.empty((len(sequences), N_METRICS)),
-        )
-        arrays = RealQueues.of(self.line, ()), RealLanes.of(self.line, ())
-        overtaking.score_rows(self.line, self.grid, self.rule, *arrays, rows, ALL_METRICS, metrics)
-        return metrics
+    def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None:
+        arrays = RealQueues.of(line, ()), RealLanes.of(line, ())
+        overtaking.score_rows(line, self.grid, self.rule, *arrays, rows, ALL_METRICS, *results)
 
     @property
     def seconds_per_scan(self) -> float:

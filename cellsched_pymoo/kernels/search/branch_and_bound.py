@@ -6,8 +6,10 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..timing.line import (
+    CHANGEOVER_TIME,
     COMBINED,
     FLOW_TIME,
+    LATE_PARTS,
     MAKESPAN,
     MEAN_WIP,
     N_METRICS,
@@ -60,6 +62,7 @@ def _add_part(line: Line, totals: Array, part: int, entered: int, completion: in
     totals[MAKESPAN] = max(totals[MAKESPAN], completion)
     totals[FLOW_TIME] += completion - line.release[part]
     totals[TARDINESS] += line.weight[part] * max(0.0, completion - line.due[part])
+    totals[LATE_PARTS] += completion > line.due[part]
 
 
 @inlined
@@ -80,9 +83,9 @@ def _place(line: Line, branch: Branch, depth: int) -> None:
     clock = entered = int64(line.release[part] + line.lead[part])
     for operation in range(line.route[part], line.route[part + uint32(1)]):
         station = line.machine[operation]
-        start = max(
-            clock, free[station] + line.changeover[station, line.family[part], last_family[station]]
-        )
+        changeover = line.changeover[station, line.family[part], last_family[station]]
+        branch.totals[depth + 1, CHANGEOVER_TIME] += changeover
+        start = max(clock, free[station] + changeover)
         if operation == line.route[part]:
             entered = start
         idle[station] += (start - free[station]) * (free[station] > 0)
@@ -130,6 +133,8 @@ def _bound(line: Line, branch: Branch, length: int, scratch: Array) -> None:
     bound[MAKESPAN, 0] = totals[MAKESPAN] / line.ticks_per_unit
     bound[FLOW_TIME, 0] = totals[FLOW_TIME] / line.ticks_per_unit
     bound[TARDINESS, 0] = totals[TARDINESS] / (line.ticks_per_unit * line.weight_per_unit)
+    bound[LATE_PARTS, 0] = totals[LATE_PARTS]
+    bound[CHANGEOVER_TIME, 0] = totals[CHANGEOVER_TIME] / line.ticks_per_unit
 
 
 @kernel

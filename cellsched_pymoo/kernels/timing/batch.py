@@ -19,8 +19,9 @@ from ..tools.vector import (
     where,
 )
 from .lanes import Lanes, clear
-from .line import N_METRICS, Grid, Line
+from .line import CHANGEOVER_TIME, N_METRICS, Grid, Line
 from .scalar import Scratch, measure
+from .totals import add_changeovers
 
 
 @struct
@@ -40,6 +41,7 @@ def _time_lanes(line: Line, grid: Grid, lanes: Lanes, places: Places) -> None:
     for place in range(len(places.part)):
         part, family = load(places.part, place), load(places.family, place)
         clock = load(places.release, place)
+        changeovers = clock & 0
         entered = never = (clock & 0) + line.never
         for machine in range(len(line.load)):
             busy, free = gather(grid.busy[machine], part), load(lanes.free, machine)
@@ -50,12 +52,15 @@ def _time_lanes(line: Line, grid: Grid, lanes: Lanes, places: Places) -> None:
                 ready = free + gather(
                     line.changeover[machine], family * (line.no_family + 1) + last
                 )
+                changeovers = changeovers + (ready - free & visits)
                 store(lanes.last_family, machine, where(visits, family, last))
             start = where(visits, maximum(clock, ready), never)
             entered = minimum(entered, start)
             store(lanes.first_start, machine, minimum(load(lanes.first_start, machine), start))
             clock = where(visits, start + busy, clock)
             store(lanes.free, machine, where(visits, clock, free))
+        if line.has_changeovers:
+            add_changeovers(lanes.totals, changeovers)
         store(places.entered, place, entered)
         store(places.completion, place, clock)
 
@@ -69,6 +74,7 @@ def _score_batch(
     places: Places,
     scratch: Scratch,
     metrics: Array,
+    completions: Array,
 ) -> None:
     n_rows, n_places = sequences.shape
     for first in range(0, n_rows, LANES):
@@ -87,14 +93,17 @@ def _score_batch(
             for place in range(n_places):
                 scratch.entered[place] = places.entered[place, lane]
                 scratch.completion[place] = places.completion[place, lane]
-            measure(line, sequences[first + lane], scratch, metrics[first + lane])
+            row, scratch.changeovers[0] = first + lane, lanes.totals[CHANGEOVER_TIME, lane]
+            measure(line, sequences[row], scratch, metrics[row], completions[row])
 
 
-def score_batch(line: Line, grid: Grid, sequences: Array) -> Array:
+def score_batch(line: Line, grid: Grid, sequences: Array, completions: Array) -> Array:
     """All metrics of each row, equal to the last bit to those of `score_each`."""
     sequences, ticks = np.require(sequences, np.int32, ["C", "W"]), line.busy.dtype
     narrow = Grid(*(table.astype(ticks) for table in grid))
     places = Places(*aligned_zeros((len(Places._fields), sequences.shape[1], LANES), ticks))
     metrics = np.empty((len(sequences), N_METRICS))
-    _score_batch(line, narrow, sequences, Lanes.of(line), places, Scratch.of(line), metrics)
+    _score_batch(
+        line, narrow, sequences, Lanes.of(line), places, Scratch.of(line), metrics, completions
+    )
     return metrics

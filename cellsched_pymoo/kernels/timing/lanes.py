@@ -27,11 +27,12 @@ from ..tools.vector import (
     store,
 )
 from .line import (
+    CHANGEOVER_TIME,
     N_METRICS,
     UNDERUTILIZATION,
     Line,
 )
-from .totals import in_units, tally
+from .totals import add_changeovers, in_units, tally
 
 _MIXED = -1
 
@@ -102,7 +103,7 @@ def work(line: Line, before: Lanes, lanes: Lanes, steps: Array, n_steps: int, wa
         entered = maximum(clock, load(free, line.machine[first]))
         if opening or line.has_changeovers:
             passed = lane_mask(ALL_LANES - takers, clock)
-            family = line.family[part]
+            family, changeovers = line.family[part], clock & 0
             for operation in range(first, end):
                 station = line.machine[operation]
                 ready = load(free, station)
@@ -114,6 +115,7 @@ def work(line: Line, before: Lanes, lanes: Lanes, steps: Array, n_steps: int, wa
                         ready = (
                             ready + line.changeover[station, family, lanes.common_family[station]]
                         )
+                    changeovers = changeovers + (ready - load(free, station))
                     store(lanes.last_family, station, families & passed | taken & family)
                     if takers == ALL_LANES:
                         lanes.common_family[station] = family
@@ -128,6 +130,8 @@ def work(line: Line, before: Lanes, lanes: Lanes, steps: Array, n_steps: int, wa
                 finish = start + line.busy[operation]
                 store(free, station, maximum(load(free, station), finish & taken))
                 clock = finish + line.onward[operation]
+            if line.has_changeovers and wanted & 1 << CHANGEOVER_TIME:
+                add_changeovers(totals, changeovers & taken)
             if opening and takers == ALL_LANES:
                 opening = _some_machine_waits(line, first_start)
         elif takers != ALL_LANES:

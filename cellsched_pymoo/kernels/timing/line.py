@@ -9,9 +9,19 @@ from ..tools.structs import struct
 
 # The rows of every table of metrics.
 WIP, MEAN_WIP, UNDERUTILIZATION, COMBINED, MAKESPAN, FLOW_TIME, TARDINESS = range(7)
-N_METRICS = 7
+LATE_PARTS, CHANGEOVER_TIME = 7, 8
+N_METRICS = 9
 SEQUENCE, PRIORITY, FIFO = range(3)
 PART_BITS = 13  # enough for the number or the rank of any part
+
+
+class FixedOrder(NamedTuple):
+    """What the search may not change in a sequence."""
+
+    n_frozen: int
+    # Pairs of parts, of which the first stands ahead. A part's pairs as the second come before
+    # its pairs as the first.
+    before: Any = ()
 
 
 @struct
@@ -39,6 +49,7 @@ class Line(NamedTuple):
     has_changeovers: Literal[True] | None
     no_family: int
     n_frozen: int  # the search leaves this many parts at the head of a sequence alone
+    before: Array  # as in `FixedOrder`
 
 
 @struct
@@ -55,7 +66,7 @@ def changeover_table(changeover: Array, whole: Any) -> Array:
     return np.array(padded, whole, order="C")
 
 
-def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
+def pack(ticks: Any, fixed: FixedOrder, overtaking: bool) -> tuple[Line, Grid]:
     """Lay out a cell's ticks, in 32 bits if no sequence can overflow them."""
     busy, transport, release, changeover = (
         ticks.busy,
@@ -99,6 +110,7 @@ def pack(ticks: Any, n_frozen: int, overtaking: bool) -> tuple[Line, Grid]:
         never=int(np.iinfo(whole).max // 2 + 1),
         has_changeovers=True if changeover.any() else None,
         no_family=changeover.shape[1],
-        n_frozen=n_frozen,
+        n_frozen=fixed.n_frozen,
+        before=np.array(fixed.before, np.int32).reshape(-1, 2),
     )
     return line, Grid(*(np.array(table.T, np.int64, order="C") for table in (busy, transport)))

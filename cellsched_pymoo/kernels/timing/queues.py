@@ -30,7 +30,7 @@ from ..tools.vector import (
 )
 from .lanes import Lanes, clear, conclude
 from .line import FIFO, Grid, Line
-from .totals import tally
+from .totals import add_changeovers, tally
 
 _TURNS_BETWEEN_SWEEPS = 4
 
@@ -121,15 +121,15 @@ def _after_changeover(
     rank: Vector,
     free: Vector,
     family: Vector,
-) -> tuple[Vector, Vector]:
-    """When the queued part of that rank can start, and its family."""
+) -> tuple[Vector, Vector, Vector]:
+    """When the queued part of that rank can start, its family, and the changeover."""
     arrival = row = free
     for place in range(length):
         chosen = equal(load(queues.queued_rank, place), rank)
         arrival = where(chosen, load(queues.queued_time, place), arrival)
         row = where(chosen, (row & 0) + line.family[np.uint64(queues.queued_part[place])], row)
     changeover = gather(line.changeover[machine], row * (line.no_family + 1) + family)
-    return maximum(arrival, free + changeover), row
+    return maximum(arrival, free + changeover), row, changeover
 
 
 @inlined
@@ -138,7 +138,7 @@ def _serve(line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, mach
     n_visitors = _bring_visitors(line, grid, queues, machine)
     never = load(queues.upcoming, n_visitors)
     free, soonest_queued = never & 0, never
-    family = free + line.no_family
+    family, changeovers = free + line.no_family, free
     admitted = length = int64(0)
     for turn in range(n_visitors):
         soonest = minimum(soonest_queued, load(queues.upcoming, admitted))
@@ -157,7 +157,10 @@ def _serve(line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, mach
             is_there = greater(arrived_before, load(queues.queued_time, place))
             rank = minimum(rank, where(is_there, load(queues.queued_rank, place), never))
         if line.has_changeovers:
-            start, family = _after_changeover(line, queues, machine, length, rank, free, family)
+            start, family, changeover = _after_changeover(
+                line, queues, machine, length, rank, free, family
+            )
+            changeovers = changeovers + changeover
         served, busy, soonest_queued = start | never, free, never
         for place in range(length):
             chosen = equal(load(queues.queued_rank, place), rank)
@@ -171,6 +174,8 @@ def _serve(line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, mach
         if (n_visitors - 1 - turn) % _TURNS_BETWEEN_SWEEPS == 0:
             length = _sweep(line, queues, length)
     store(lanes.free, machine, free)
+    if line.has_changeovers:
+        add_changeovers(lanes.totals, changeovers)
 
 
 @helper

@@ -9,9 +9,11 @@ from ...util.arrays import Array
 from ..tools.jit import helper, int64, kernel
 from ..tools.structs import struct
 from .line import (
+    CHANGEOVER_TIME,
     COMBINED,
     FIFO,
     FLOW_TIME,
+    LATE_PARTS,
     MAKESPAN,
     MEAN_WIP,
     N_METRICS,
@@ -35,6 +37,7 @@ class Scratch(NamedTuple):
     free: Array  # by machine
     first_start: Array
     last_family: Array
+    changeovers: Array  # [0]: their sum
     entered: Array  # by rank in the sequence: the start of the first operation
     completion: Array
     queue: Array
@@ -45,7 +48,7 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, line: Line) -> "Scratch":
-        by_machine = np.zeros((3, len(line.load) + 16), np.int64)
+        by_machine = np.zeros((4, len(line.load) + 16), np.int64)
         by_rank = np.zeros((7, len(line.release) + 16), np.int64)
         return cls(*by_machine, *by_rank)
 
@@ -54,7 +57,7 @@ class Scratch(NamedTuple):
 def time_in_sequence(line: Line, sequence: Array, scratch: Scratch) -> None:
     """Fill in the timetable when every machine keeps to the sequence."""
     free, first_start, last_family = scratch.free, scratch.first_start, scratch.last_family
-    n_unopened = 0
+    n_unopened = changeovers = 0
     for machine in range(len(line.load)):
         free[machine] = 0
         first_start[machine] = line.never
@@ -70,6 +73,7 @@ def time_in_sequence(line: Line, sequence: Array, scratch: Scratch) -> None:
                 station = line.machine[operation]
                 changeover = line.changeover[station, line.family[part], last_family[station]]
                 start = max(clock, free[station] + changeover)
+                changeovers += changeover
                 if operation == first:
                     scratch.entered[rank] = start
                 if free[station] == 0:
@@ -85,6 +89,7 @@ def time_in_sequence(line: Line, sequence: Array, scratch: Scratch) -> None:
                 free[station] = finish
                 clock = finish + line.onward[operation]
         scratch.completion[rank] = clock
+    scratch.changeovers[0] = changeovers
 
 
 @helper
@@ -107,7 +112,7 @@ def time_with_overtaking(
         scratch.passers,
         scratch.arrived,
     )
-    n_parts = len(sequence)
+    n_parts, scratch.changeovers[0] = len(sequence), 0
     for rank in range(n_parts):
         scratch.entered[rank] = -1
         _enqueue(queue, rank, int64(line.release[sequence[rank]]) << PART_BITS | rank)
@@ -145,7 +150,9 @@ def time_with_overtaking(
                 arrival = scratch.arrival[rank]
             part = np.uint64(sequence[rank])
             if line.has_changeovers:
-                free += line.changeover[machine, line.family[part], family]
+                changeover = line.changeover[machine, line.family[part], family]
+                free += changeover
+                scratch.changeovers[0] += changeover
                 family = line.family[part]
             start = max(arrival, free)
             free = start + busy[part]
@@ -167,9 +174,14 @@ def time_with_overtaking(
 
 
 @helper
-def measure(line: Line, sequence: Array, scratch: Scratch, metrics: Array) -> None:
-    """Turn the timetable in `scratch` into metrics, in the user's units."""
-    wip = throughputs = flow_time = makespan = tardiness = 0.0
+def measure(
+    line: Line, sequence: Array, scratch: Scratch, metrics: Array, completions: Array
+) -> None:
+    """Turn the timetable in `scratch` into metrics, in the user's units.
+
+    `completions` gets each part's, in ticks, unless it is empty.
+    """
+    wip = throughputs = flow_time = makespan = tardiness = late_parts = 0.0
     per_cycle = 1 / line.cycle
     for rank in range(len(sequence)):
         part = np.uint64(sequence[rank])
@@ -181,6 +193,9 @@ def measure(line: Line, sequence: Array, scratch: Scratch, metrics: Array) -> No
         flow_time += completion - line.release[part]
         makespan = max(makespan, completion)
         tardiness += line.weight[part] * max(0.0, completion - line.due[part])
+        late_parts += completion > line.due[part]
+    for rank in range(len(sequence) if len(completions) else 0):
+        completions[np.uint64(sequence[rank])] = scratch.completion[rank]
     lost, n_working = 0.0, 0
     for machine in range(len(line.load)):
         if line.load[machine]:
@@ -194,30 +209,40 @@ def measure(line: Line, sequence: Array, scratch: Scratch, metrics: Array) -> No
     metrics[MAKESPAN] = makespan / line.ticks_per_unit
     metrics[FLOW_TIME] = flow_time / line.ticks_per_unit
     metrics[TARDINESS] = tardiness / (line.ticks_per_unit * line.weight_per_unit)
+    metrics[LATE_PARTS] = late_parts
+    metrics[CHANGEOVER_TIME] = scratch.changeovers[0] / line.ticks_per_unit
 
 
 @kernel
-def _score_in_sequence(line: Line, sequences: Array, scratch: Scratch, metrics: Array) -> None:
+def _score_in_sequence(
+    line: Line, sequences: Array, scratch: Scratch, metrics: Array, completions: Array
+) -> None:
     for row in range(len(sequences)):
         time_in_sequence(line, sequences[row], scratch)
-        measure(line, sequences[row], scratch, metrics[row])
+        measure(line, sequences[row], scratch, metrics[row], completions[row])
 
 
 @kernel
 def _score_with_overtaking(
-    line: Line, grid: Grid, rule: int, sequences: Array, scratch: Scratch, metrics: Array
+    line: Line,
+    grid: Grid,
+    rule: int,
+    sequences: Array,
+    scratch: Scratch,
+    metrics: Array,
+    completions: Array,
 ) -> None:
     for row in range(len(sequences)):
         time_with_overtaking(line, grid, rule, sequences[row], scratch)
-        measure(line, sequences[row], scratch, metrics[row])
+        measure(line, sequences[row], scratch, metrics[row], completions[row])
 
 
-def score_each(line: Line, grid: Grid, rule: int, sequences: Array) -> Array:
+def score_each(line: Line, grid: Grid, rule: int, sequences: Array, completions: Array) -> Array:
     """All metrics of each row, which must hold distinct parts. A row may leave parts out."""
     sequences = np.require(sequences, np.int32, ["C", "W"])
     metrics = np.empty((len(sequences), N_METRICS))
     if rule == SEQUENCE:
-        _score_in_sequence(line, sequences, Scratch.of(line), metrics)
+        _score_in_sequence(line, sequences, Scratch.of(line), metrics, completions)
     else:
-        _score_with_overtaking(line, grid, rule, sequences, Scratch.of(line), metrics)
+        _score_with_overtaking(line, grid, rule, sequences, Scratch.of(line), metrics, completions)
     return metrics

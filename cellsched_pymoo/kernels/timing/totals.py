@@ -6,10 +6,12 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..tools.jit import inlined
-from ..tools.vector import Vector, as_float, ceil, load, maximum, store
+from ..tools.vector import Vector, as_float, ceil, load, maximum, minimum, store
 from .line import (
+    CHANGEOVER_TIME,
     COMBINED,
     FLOW_TIME,
+    LATE_PARTS,
     MAKESPAN,
     MEAN_WIP,
     N_METRICS,
@@ -45,9 +47,16 @@ def tally(
     if wanted & 1 << FLOW_TIME:
         flow = as_float(clock - line.release[part] & taken)
         store(totals, FLOW_TIME, load(totals, FLOW_TIME) + flow)
-    if wanted & 1 << TARDINESS:
+    if wanted & (1 << TARDINESS | 1 << LATE_PARTS):
         late = maximum(as_float(clock) - line.due[part], 0.0) * as_float(taken & 1)
         store(totals, TARDINESS, load(totals, TARDINESS) + late * line.weight[part])
+        if wanted & 1 << LATE_PARTS:
+            store(totals, LATE_PARTS, load(totals, LATE_PARTS) + minimum(late, 1.0))
+
+
+@inlined
+def add_changeovers(totals: Array, ticks: Vector) -> None:
+    store(totals, CHANGEOVER_TIME, load(totals, CHANGEOVER_TIME) + as_float(ticks))
 
 
 @inlined
@@ -56,7 +65,7 @@ def in_units(line: Any, totals: Array, wanted: int) -> None:
     if wanted & 1 << UNDERUTILIZATION:
         store(totals, COMBINED, load(totals, WIP) + load(totals, UNDERUTILIZATION) * 100)
     store(totals, MEAN_WIP, load(totals, MEAN_WIP) / line.cycle)
-    for metric in (MAKESPAN, FLOW_TIME, TARDINESS):
+    for metric in (MAKESPAN, FLOW_TIME, TARDINESS, CHANGEOVER_TIME):
         if wanted >> metric & 1:
             unit = line.ticks_per_unit * (line.weight_per_unit if metric == TARDINESS else 1.0)
             store(totals, metric, load(totals, metric) / unit)

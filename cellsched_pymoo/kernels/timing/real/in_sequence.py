@@ -17,9 +17,10 @@ from ...tools.vector import (
     minimum,
     store,
     where,
+    width,
 )
 from ..line import N_METRICS, UNDERUTILIZATION
-from ..totals import THROUGHPUTS, in_units, tally
+from ..totals import THROUGHPUTS, add_changeovers, in_units, tally
 from .line import (
     BUFFERS,
     CHANGEOVERS,
@@ -30,11 +31,13 @@ from .line import (
     MACHINE_ROWS,
     NO_LIMIT,
     PULL,
+    TRACE,
     VACATED,
     WAITS,
     RealLine,
 )
 from .machines import (
+    CHANGEOVER,
     FINISH,
     MACHINE,
     ROOM,
@@ -51,6 +54,7 @@ from .machines import (
     raise_to,
     tender,
     true_start,
+    write_operation,
 )
 
 _LOGGED, _TRACED, _CAP_RING, _RINGS = range(4)
@@ -98,6 +102,7 @@ def _book_route(
 ) -> Vector:
     """Forward: each operation where it finishes first. Return the completion."""
     state, family, place = lanes.state, fill(clock, line.family[part]), 0
+    changeovers = clock & 0
     for index in range(line.route[part], line.route[part + uint32(1)]):
         operation = line.operations[index]
         first, end = int64(operation.first), _end(rules, operation)
@@ -134,12 +139,17 @@ def _book_route(
         if rules & (BUFFERS | WAITS):
             store(lanes.bookings, 2 * place, booking[FINISH])
             store(lanes.bookings, 2 * place + 1, booking[ROOM])
+        changeovers = changeovers + booking[CHANGEOVER]
         clock, place = booking[FINISH] + operation.gap, place + 1
+    if rules & CHANGEOVERS:
+        add_changeovers(lanes.totals, changeovers & taken)
     return clock
 
 
 @inlined
-def _limit_waits(line: RealLine, rules: int, lanes: RealLanes, part: int, taken: Vector) -> None:
+def _limit_waits(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
+) -> None:
     """Backward: delay each operation until the wait after it is allowed."""
     first, least_arrival = int64(line.route[part]), fill(taken, 0)
     for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
@@ -147,20 +157,22 @@ def _limit_waits(line: RealLine, rules: int, lanes: RealLanes, part: int, taken:
         delayed = (
             maximum(least_arrival - operation.gap, finish) if operation.limits_wait else finish
         )
-        start = delayed + (load(lanes.starts, place) - finish)
-        store(lanes.starts, place, start)
+        start = delayed + (load(lanes.starts, row + place) - finish)
+        store(lanes.starts, row + place, start)
         store(lanes.bookings, 2 * place, delayed)
         for machine in range(int64(operation.first), _end(rules, operation)):
             raise_to(
                 lanes.state,
                 machine * MACHINE_ROWS + VACATED,
-                delayed & _on(rules, lanes, place, machine, taken),
+                delayed & _on(rules, lanes, row + place, machine, taken),
             )
         least_arrival = start - operation.max_wait
 
 
 @inlined
-def _block(line: RealLine, rules: int, lanes: RealLanes, part: int, taken: Vector) -> None:
+def _block(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
+) -> None:
     """A part keeps its machine until the next, or a place in front of that, is free."""
     first = int64(line.route[part])
     for place in range(int64(line.route[part + uint32(1)]) - first):
@@ -177,7 +189,7 @@ def _block(line: RealLine, rules: int, lanes: RealLanes, part: int, taken: Vecto
                 room = minimum(room, place_free)
             vacated = room - operation.transport
         for machine in range(int64(operation.first), _end(rules, operation)):
-            here = _on(rules, lanes, place, machine, taken)
+            here = _on(rules, lanes, row + place, machine, taken)
             raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, vacated & here)
             raise_to(lanes.state, machine * MACHINE_ROWS + LAST_FINISH, finish & here)
 
@@ -203,7 +215,7 @@ def _leave_downtime(
 
 
 @inlined
-def _note_starts(line: RealLine, lanes: RealLanes, part: int, taken: Vector) -> None:
+def _note_starts(line: RealLine, lanes: RealLanes, part: int, row: int, taken: Vector) -> None:
     first = int64(line.route[part])
     for place in range(int64(line.route[part + uint32(1)]) - first):
         operation = line.operations[uint64(first + place)]
@@ -211,8 +223,8 @@ def _note_starts(line: RealLine, lanes: RealLanes, part: int, taken: Vector) -> 
             note_start(
                 lanes.state,
                 machine,
-                load(lanes.starts, place),
-                _on(line.rules, lanes, place, machine, taken),
+                load(lanes.starts, row + place),
+                _on(line.rules, lanes, row + place, machine, taken),
             )
 
 
@@ -234,9 +246,9 @@ def _send(
     """The three passes of one step."""
     completion = _book_route(line, rules, lanes, part, row, clock, taken)
     if rules & WAITS:
-        _limit_waits(line, rules, lanes, part, taken)
+        _limit_waits(line, rules, lanes, part, row, taken)
     if rules & BUFFERS:
-        _block(line, rules, lanes, part, taken)
+        _block(line, rules, lanes, part, row, taken)
     return completion
 
 
@@ -274,20 +286,22 @@ def work(
             clock = _send(line, limits, lanes, part, row, clock, taken)
         elif rules & _MACHINE_RULES == CHOICE:
             clock = _send(line, limits | CHOICE, lanes, part, row, clock, taken)
-        elif rules & ~PULL == DOWNTIME:
+        elif rules & ~(PULL | TRACE) == DOWNTIME:
             clock = _send(line, int64(DOWNTIME), lanes, part, row, clock, taken)
         else:
             clock = _send(line, rules, lanes, part, row, clock, taken)
 
         n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
         if rules & DOWNTIME and wanted & _MOVED_BY_PULL:
-            _leave_downtime(line, lanes, part, row, n_operations if rules & PULL else 1, taken)
+            _leave_downtime(
+                line, lanes, part, row, n_operations if rules & (PULL | TRACE) else 1, taken
+            )
         if opening:
-            _note_starts(line, lanes, part, taken)
+            _note_starts(line, lanes, part, row, taken)
             opening = _some_machine_waits(line, lanes.state)
         if line.wip_cap != NO_LIMIT:
             _remember(lanes, uint64(_CAP_RING), line.cap_row, line.wip_cap, clock & taken)
-        if rules & PULL:
+        if rules & (PULL | TRACE):
             store(lanes.starts, row + n_operations, clock)
             lanes.log[counters[_LOGGED], 0], lanes.log[counters[_LOGGED], 1] = part, takers
             counters[_TRACED] += n_operations + 1
@@ -320,6 +334,8 @@ def _pull_route(
                 line, rules, lanes.state, machine, busy, family, pushed, deadline, here, is_closing
             )
             start = where(here, held, start) if rules & CHOICE else held
+        if width(start) == 1:  # Several lanes share these with their head, which needs them again.
+            store(lanes.starts, row + place, start)
     return start
 
 
@@ -366,11 +382,33 @@ def spread_last_lane(line: RealLine, lanes: RealLanes, head: RealLanes) -> bool:
     return True
 
 
+@inlined
+def _write_timetable(
+    line: RealLine, lanes: RealLanes, completions: Array, operations: Array
+) -> None:
+    row = 0
+    for step in range(lanes.counters[_LOGGED]):
+        part = lanes.log[step, 0]
+        for index in range(line.route[part], line.route[part + uint32(1)]):
+            if operations.size:
+                machine = lanes.chosen[row] if line.rules & CHOICE else line.operations[index].first
+                write_operation(line, part, int64(machine), load(lanes.starts, row), operations)
+            row += 1
+        completions[part], row = lanes.starts[row], row + 1
+
+
 @kernel
 def score_rows(
-    line: RealLine, lanes: RealLanes, steps: Array, sequences: Array, wanted: int, metrics: Array
+    line: RealLine,
+    lanes: RealLanes,
+    steps: Array,
+    sequences: Array,
+    wanted: int,
+    metrics: Array,
+    completions: Array,
+    operations: Array,
 ) -> None:
-    """One sequence at a time, in a single lane."""
+    """One sequence at a time, in a single lane. Under TRACE, with the timetables, in ticks."""
     for row in range(len(sequences)):
         for place in range(sequences.shape[1]):
             steps[place, 0], steps[place, 1] = sequences[row, place], 1
@@ -379,3 +417,5 @@ def score_rows(
         conclude(line, lanes, wanted)
         for metric in range(N_METRICS):
             metrics[row, metric] = lanes.totals[metric]
+        if line.rules & TRACE:
+            _write_timetable(line, lanes, completions[row], operations[row])

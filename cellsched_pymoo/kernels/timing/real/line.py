@@ -6,11 +6,12 @@ import numpy as np
 
 from ....util.arrays import Array
 from ...tools.structs import struct
-from ..line import changeover_table
+from ..line import FixedOrder, changeover_table
 from .downtime import Spells
 
 # The switches.
 CHOICE, CHANGEOVERS, DOWNTIME, BUFFERS, WAITS, PULL = (1 << bit for bit in range(6))
+TRACE = 1 << 6  # The starts are kept, as they are under pull.
 NO_LIMIT = -1
 # Each machine has these rows in the state of the lanes.
 VACATED, FIRST_START, LAST_FINISH, FAMILY, WORK = range(5)
@@ -46,6 +47,7 @@ class RealLine(NamedTuple):
     has_changeovers: bool
     no_family: int
     n_frozen: int
+    before: Array
 
 
 @struct
@@ -58,7 +60,7 @@ class RealGrid(NamedTuple):
     closes: Array  # and of its last
 
 
-def pack_real(ticks: Any, policy: Any, n_frozen: int) -> tuple[RealLine, RealGrid]:
+def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
     """Lay out a cell's ticks and the policy under which it is run."""
     busy, (n_parts, n_machines) = ticks.busy, ticks.busy.shape
     firsts = [machines[0] for machines in ticks.stations]
@@ -130,7 +132,8 @@ def pack_real(ticks: Any, policy: Any, n_frozen: int) -> tuple[RealLine, RealGri
         never=int(np.iinfo(whole).max // 2 + 1),
         has_changeovers=bool(switches[CHANGEOVERS]),
         no_family=ticks.changeover.shape[1],
-        n_frozen=n_frozen,
+        n_frozen=fixed.n_frozen,
+        before=np.array(fixed.before, np.int32).reshape(-1, 2),
     )
     return line, RealGrid(
         *(np.array(table, whole, order="C") for table in (busy.T, gap.T, opens, closes))

@@ -36,6 +36,7 @@ from .line import (
     LAST_FINISH,
     MACHINE_ROWS,
     PULL,
+    TRACE,
     VACATED,
     WORK,
     RealLine,
@@ -64,7 +65,7 @@ class RealLanes(NamedTuple):
     def of(cls, line: RealLine, width: tuple[int, ...] = (LANES,)) -> "RealLanes":
         """`width` is () for a single lane."""
         whole, n_stations = line.busy.dtype, len(line.stations)
-        n_steps = len(line.release) + 2 * LANES + 1 if line.rules & PULL else 1
+        n_steps = len(line.release) + 2 * LANES + 1 if line.rules & (PULL | TRACE) else 1
         n_traced = n_steps * (n_stations + 1)
         return cls(
             aligned_zeros((line.cap_row + max(line.wip_cap, 0), *width), whole),
@@ -184,6 +185,19 @@ def true_start(
     for machine in range(first, end):
         start = resumed(spells, int64(machine), start, lanes & equal(chosen, machine), never)
     return start
+
+
+@inlined
+def write_operation(
+    line: RealLine, part: int, machine: int, start: Vector, operations: Array
+) -> None:
+    """Put the start and the finish of a single lane into [start or finish, part, machine]."""
+    busy = fill(start, line.busy[part, machine])
+    finish = after(line.spells, machine, start, start, busy, start | -1, line.never)
+    operations[0, part, machine], operations[1, part, machine] = (
+        first_lane(start),
+        first_lane(finish),
+    )
 
 
 @inlined

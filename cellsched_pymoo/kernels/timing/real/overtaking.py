@@ -28,10 +28,11 @@ from ...tools.vector import (
     where,
 )
 from ..line import N_METRICS, PART_BITS, PRIORITY, UNDERUTILIZATION
-from ..totals import THROUGHPUTS, in_units, tally
+from ..totals import THROUGHPUTS, add_changeovers, in_units, tally
 from .downtime import resumed
-from .line import CHANGEOVERS, DOWNTIME, MACHINE_ROWS, PULL, VACATED, RealGrid, RealLine
+from .line import CHANGEOVERS, DOWNTIME, MACHINE_ROWS, PULL, TRACE, VACATED, RealGrid, RealLine
 from .machines import (
+    CHANGEOVER,
     FINISH,
     MACHINE,
     START,
@@ -46,6 +47,7 @@ from .machines import (
     occupy,
     tender,
     true_start,
+    write_operation,
 )
 
 _PART = (1 << PART_BITS) - 1
@@ -67,7 +69,7 @@ class RealQueues(NamedTuple):
     @classmethod
     def of(cls, line: RealLine, width: tuple[int, ...] = (LANES,)) -> "RealQueues":
         n_parts, whole = len(line.release), line.busy.dtype
-        n_traced = 3 * n_parts * len(line.stations) if line.rules & PULL else 0
+        n_traced = 3 * n_parts * len(line.stations) if line.rules & (PULL | TRACE) else 0
         tables = (
             aligned_zeros((n_rows, *width), whole) for n_rows in (*[n_parts + 1] * 5, n_traced)
         )
@@ -168,13 +170,13 @@ def _serve(
     rules: int,
     wanted: int,
     queues: RealQueues,
-    state: Array,
+    lanes: RealLanes,
     index: int,
     count: int,
 ) -> None:
     """Take every lane's parts through one station."""
     station, times, ranks = line.stations[index], queues.queued_time, queues.queued_rank
-    first, end = station.first, station.end
+    first, end, state, totals = station.first, station.end, lanes.state, lanes.totals
     if rule == PRIORITY and station.is_skipped:
         _mark_passers(grid, station, ranks, count)
     for turn in range(count):
@@ -198,21 +200,23 @@ def _serve(
             occupy(rules, state, machine, booking[FINISH], family, here)
             if wanted & 1 << UNDERUTILIZATION and not rules & PULL:
                 note_start(state, machine, booking[START], here)
+        if rules & CHANGEOVERS:
+            add_changeovers(totals, booking[CHANGEOVER] & visits)
         if end > first + 1 and wanted & 1 << UNDERUTILIZATION:
             add_work(state, first, worked & visits)
 
-        if rules & PULL or (station.has_entries and wanted & THROUGHPUTS):
+        if rules & (PULL | TRACE) or (station.has_entries and wanted & THROUGHPUTS):
             start = booking[START]
             if rules & DOWNTIME:
                 start = true_start(
                     line.spells, first, end, booking[MACHINE], start, visits, line.never
                 )
-            if rules & PULL:
+            if rules & (PULL | TRACE):
                 row = 3 * (index * count + turn)
                 store(queues.trace, row, part)
                 store(queues.trace, row + 1, where(visits, booking[MACHINE], never))
                 store(queues.trace, row + 2, start)
-            else:
+            if not rules & PULL:
                 enters = equal(gather(grid.opens, part), index)
                 store_each(
                     queues.entered, where(enters, part, fill(part, len(line.release))), start
@@ -253,6 +257,7 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, state: Array, coun
                     boolean(True),
                 )
                 start = where(here, held, start)
+            store(queues.trace, row + 2, start)
             store_each(queues.entered, part, start)
 
 
@@ -276,7 +281,7 @@ def score_first(
         store(times, place, gather(line.release, part) + gather(grid.gap[0], part))
     for index in range(len(line.stations)):
         _sort(times, ranks, count)
-        _serve(line, grid, rule, rules, wanted, queues, lanes.state, index, count)
+        _serve(line, grid, rule, rules, wanted, queues, lanes, index, count)
     if rules & PULL:
         _pull(line, grid, queues, lanes.state, count)
 
@@ -313,11 +318,26 @@ def score_rows(
     sequences: Array,
     wanted: int,
     metrics: Array,
+    completions: Array,
+    operations: Array,
 ) -> None:
-    """One sequence at a time, in a single lane."""
+    """One sequence at a time, in a single lane. Under TRACE, with the timetables, in ticks."""
     for row in range(len(sequences)):
         for place in range(sequences.shape[1]):
             queues.rank[place] = place << PART_BITS | sequences[row, place]
         score_first(line, grid, rule, queues, lanes, wanted, sequences.shape[1])
         for metric in range(N_METRICS):
             metrics[row, metric] = lanes.totals[metric]
+
+        for part in range(completions.shape[1]):
+            completions[row, part] = queues.completion[part]
+        for entry in range(0, len(queues.trace) if operations.size else 0, 3):
+            part, machine = queues.trace[entry], queues.trace[entry + 1]
+            if machine != line.never:
+                write_operation(
+                    line,
+                    int64(part),
+                    int64(machine),
+                    load(queues.trace, entry + 2),
+                    operations[row],
+                )
