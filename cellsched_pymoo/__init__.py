@@ -10,12 +10,13 @@ if TYPE_CHECKING:
     from .analysis import compare
     from .io import cell_from_frame, load_result, read_cell, save_result, write_cell
     from .model import Cell, Schedule
-    from .problems import CellSchedulingProblem, case_study
+    from .problems import CellSchedulingProblem, Objective, case_study
 
 __all__ = [
     "NEPSO",
     "Cell",
     "CellSchedulingProblem",
+    "Objective",
     "Schedule",
     "case_study",
     "cell_from_frame",
@@ -34,7 +35,7 @@ _HOMES = {
     "model": ("Cell", "Schedule"),
     "operators": (),
     "plotting": (),
-    "problems": ("CellSchedulingProblem", "case_study"),
+    "problems": ("CellSchedulingProblem", "Objective", "case_study"),
 }
 
 if not TYPE_CHECKING:

@@ -10,6 +10,8 @@ from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.termination.max_gen import MaximumGenerationTermination
+from pymoo.util.display.multi import MultiObjectiveOutput
+from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..fronts.dominance import nondominated
 from ..model import checks
@@ -54,7 +56,7 @@ class EDD(_Rule):
             raise ValueError("EDD needs due times, and this cell has none.")
 
     def _build(self, problem: CellSchedulingProblem) -> Array:
-        return problem.frozen_first(problem.cell.due_date_order()[None])
+        return problem.repaired(problem.cell.due_date_order()[None])
 
 
 class NEH(_Rule):
@@ -87,7 +89,7 @@ class RandomSampling(Sampling):
     ) -> Array:
         problem = require_cell_problem("This algorithm", problem)
         sample: Array = problem.encode(
-            problem.frozen_first(np.argsort(random_state.random((n_samples, problem.n_var))))
+            problem.repaired(np.argsort(random_state.random((n_samples, problem.n_var))))
         )
         return sample
 
@@ -115,14 +117,14 @@ class PaperGA(GA):
             selection=RouletteSelection(),
             crossover=SB2OX(crossover_prob),
             mutation=SwapMutation(mutation_prob),
-            **options,
+            **{"output": SingleObjectiveOutput(), **options},
         )
         self.termination = termination
 
     def _setup(self, problem: Any, **options: Any) -> None:
         if problem.n_obj > 1:
             self.survival = RankAndCrowding()
-            self.output = self.display.output = NSGA2().output
+            self.output = self.display.output = MultiObjectiveOutput()
 
     def _set_optimum(self) -> None:
         _set_distinct_optimum(self)
@@ -145,7 +147,8 @@ class PermutationNSGA2(NSGA2):
         checks.no_unknown_keywords(PermutationNSGA2, options, (*operators, *others, *PYMOO_OPTIONS))
         termination = options.pop("termination", None) or MaximumGenerationTermination(200)
         super().__init__(
-            pop_size=checks.whole_number("pop_size", pop_size), **{**operators, **options}
+            pop_size=checks.whole_number("pop_size", pop_size),
+            **{"output": MultiObjectiveOutput(), **operators, **options},
         )
         self.termination = termination
 

@@ -29,6 +29,8 @@ _PROBLEM_OPTIONS = (
     "safety",
     "wip_cap",
     "encoding",
+    "precedence",
+    "limits",
     "frozen",
 )
 
@@ -102,7 +104,7 @@ def compare(
             else:
                 outcomes[key] = future.result()
                 if folder:
-                    folder.save(future.result())
+                    folder.save(future.result(), problems[key[0]])
             bar.advance(task)
     ordered = [outcomes[key] for key in keys]
     runs = [outcome for outcome in ordered if isinstance(outcome, Run)]

@@ -10,7 +10,18 @@ from typing import Any
 import numpy as np
 
 # Caches, and whatever only reports on a run.
-_INCIDENTAL = frozenset(["engine", "_flatness_checked", "output", "display", "verbose", "callback"])
+_INCIDENTAL = frozenset(
+    [
+        "engine",
+        "columns",
+        "_flatness_checked",
+        "_n_uncounted",
+        "output",
+        "display",
+        "verbose",
+        "callback",
+    ]
+)
 _LIBRARIES = frozenset(["cellsched_pymoo", "pymoo", "numpy", *sys.stdlib_module_names]) - {
     "__main__"
 }

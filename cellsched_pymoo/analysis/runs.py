@@ -13,6 +13,7 @@ from ..fronts.dominance import nondominated
 from ..fronts.result import Snapshot
 from ..kernels.engine import SMALLEST_BATCH
 from ..problems import CellSchedulingProblem
+from ..problems.evaluated import Evaluated, shortfall
 from ..util.arrays import Array
 
 Budget = tuple[str, float] | None
@@ -63,10 +64,15 @@ def perform(
         )
         seconds = time.perf_counter() - began
     if result.X is None:
-        raise ValueError("It found no feasible sequence.")
-    # Scored again, so that a wrong F cannot win.
-    X = problem.sequences(result.X)
-    F = np.asarray(problem.evaluate(problem.encode(X), return_values_of=["F"]), float)
+        nearest = Evaluated.of(
+            problem, algorithm.opt if algorithm.opt is not None else algorithm.pop
+        )
+        raise ValueError(shortfall(problem, nearest.rows([nearest.violation.argmin()])))
+    # Scored again, so that neither a wrong F nor an infeasible sequence can win.
+    scored = Evaluated.by_problem(problem, problem.sequences(result.X))
+    if scored.violation.min() > 0:
+        raise ValueError(shortfall(problem, scored.rows([scored.violation.argmin()])))
+    X, F, *_ = scored.rows(scored.violation <= 0)
     if not np.isfinite(F).all():
         raise ValueError("It returned a sequence whose objectives are not finite.")
     front = nondominated(F)

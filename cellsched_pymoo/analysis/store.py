@@ -12,7 +12,14 @@ import numpy as np
 
 from ..io.files import write_whole
 from ..io.formats import RUN, STUDY
-from ..io.results import problem_document, problem_from, snapshot_rows, snapshots_from
+from ..io.results import (
+    own_values,
+    problem_document,
+    problem_from,
+    remember,
+    snapshot_rows,
+    snapshots_from,
+)
 from ..problems import CellSchedulingProblem
 from ..util.version import __version__
 from .fingerprint import fingerprint
@@ -66,10 +73,11 @@ class Store:
             )
         write_whole({self.manifest: STUDY.dumps(setup)})
 
-    def save(self, run: Run) -> None:
+    def save(self, run: Run, problem: CellSchedulingProblem) -> None:
         fields = run._asdict() | {
             "X": run.X.tolist(),
             "F": run.F.tolist(),
+            "own": own_values(problem, run.X),
             "snapshots": snapshot_rows(run.snapshots),
         }
         write_whole({self._path(run[:3]): RUN.dumps(fields)})
@@ -99,15 +107,18 @@ def load_study(folder: str | PathLike[str]) -> Study:
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise ValueError(f"{store.manifest} is damaged: {error!r}") from None
-    runs = [_load_run(path) for path in store.folder.glob("runs/*.json")]
+    runs = [_load_run(path, problems) for path in store.folder.glob("runs/*.json")]
     runs.sort(key=lambda run: (cells.index(run.cell), algorithms.index(run.algorithm), run.seed))
     return Study(problems, budget and (budget[0], budget[1]), runs, [])
 
 
-def _load_run(path: Path) -> Run:
+def _load_run(path: Path, loaded: Mapping[str, CellSchedulingProblem] | None = None) -> Run:
+    """`loaded` problems are told the run's values of objectives that are not built in."""
     try:
         document = RUN.load(path)
         run = Run(*(document[name] for name in Run._fields))
+        if loaded:
+            remember(loaded[run.cell], np.array(run.X), document.get("own", {}))
         return run._replace(
             X=np.array(run.X, np.int64),
             F=np.array(run.F, float),

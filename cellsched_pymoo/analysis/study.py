@@ -140,7 +140,7 @@ class Study:
     def _measured(self, cell: str) -> list[Record]:
         problem, yardstick = self.problems[cell], self.yardstick(cell)
         runs = [run for run in self.runs if run.cell == cell]
-        names = [problem.objectives[0] if len(problem.objectives) == 1 else "combined", "combined"]
+        names = [problem.columns[0] if len(problem.columns) == 1 else "combined", "combined"]
         least = [problem.values(run.X, names).min(axis=0).tolist() for run in runs]
         best = min(least)[0]
         edd = float(problem.values(problem.cell.due_date_order(), names)[0, 0])

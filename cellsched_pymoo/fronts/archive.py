@@ -23,6 +23,10 @@ class Archive:
         self._protected = first.F[:n_protected]
         self.add(first)
 
+    @property
+    def is_feasible(self) -> bool:
+        return bool(self.members.violation[0] <= 0)
+
     def add(self, batch: Evaluated) -> bool:
         """Take in the batch; say whether it brought anything."""
         pool = Evaluated.joined([self.members, batch])

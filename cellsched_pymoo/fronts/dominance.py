@@ -17,6 +17,6 @@ def nondominated(F: Array) -> Array:
     values = np.nan_to_num(rounded(F), nan=1e300, posinf=1e300, neginf=-1e300)
     if values.shape[1] == 1:
         return np.array([values.argmin()])
-    _, distinct = np.unique(values, axis=0, return_index=True)
-    front: Array = distinct[moocore.is_nondominated(values[distinct])]
+    (undominated,) = moocore.is_nondominated(values, keep_weakly=True).nonzero()
+    front: Array = undominated[np.unique(values[undominated], axis=0, return_index=True)[1]]
     return front

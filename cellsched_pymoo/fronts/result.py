@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..model import text
 from ..model.cell import Cell
+from ..model.objectives import LATENESS, label
 from ..model.schedule import Schedule
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from ..problems.evaluated import Evaluated
 from ..util.arrays import Array
 from .dominance import nondominated
 
@@ -41,7 +43,11 @@ class Result:
         """From what `minimize` or `exact_front` returned, with the recommended point chosen."""
         if isinstance(result, cls):
             return result
-        if getattr(result, "X", None) is None or not hasattr(result, "problem"):
+        if (
+            getattr(result, "X", None) is None
+            or not hasattr(result, "problem")
+            or not len(result.X)
+        ):
             raise ValueError(
                 f"Expected a result of minimize that holds a solution; got {result!r}."
             )
@@ -93,34 +99,65 @@ class Result:
     def today_name(self) -> str:
         return "as listed" if self.cell.due is None else "earliest due date first"
 
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the columns of `values`."""
+        return self.problem.columns
+
     @cached_property
     def values(self) -> Array:
         """[point, objective], even where F is a weighted sum."""
-        return self.problem.values(self.X)
+        return self.problem.values(self.X, self.objectives)
+
+    def figures(self, point: int | Literal["today"]) -> dict[str, float]:
+        """Every objective, built in or not, of a row of X or of today's order."""
+        known = self.schedule.metrics
+        names = list(dict.fromkeys([*known, *self.objectives, *self.problem.own_objectives]))
+        sequence = self.today.sequence if point == "today" else self.X[point]
+        figures = dict(zip(names, self.problem.values(sequence, names)[0].tolist(), strict=True))
+        return figures | (
+            self.today.metrics if point == "today" else known if point == self.chosen else {}
+        )
 
     @property
     def gains(self) -> dict[str, float | None]:
         """By what share the chosen point is below today's order; None where today's is 0."""
-        ours = self.schedule.metrics
+        ours = self.figures(self.chosen)
         return {
-            name: (today - ours[name]) / today if today else None
-            for name, today in self.today.metrics.items()
+            name: (today - ours[name]) / abs(today) if today else None
+            for name, today in self.figures("today").items()
         }
+
+    @property
+    def losses(self) -> list[str]:
+        """In words, where the chosen point is worse than today's order."""
+        ours, today = self.figures(self.chosen), self.figures("today")
+        return [
+            f"{label(name)} is {text.number(ours[name])}, against {text.number(today[name])} today."
+            for name in today
+            if ours[name] > today[name] + 1e-9 * abs(today[name])
+            and (name not in ("wip", "combined") or name in self.objectives)  # Others say it too.
+        ]
 
 
 def recommend(problem: CellSchedulingProblem, X: Array) -> int:
-    """The point nearest the ideal, with each objective scaled to the front's range.
+    """The point nearest the ideal, with each objective scaled to the range of the points.
 
-    Points that are no worse than today's order on any objective come first.
+    Where lateness is one of several objectives, only points that are no later than today's order
+    count, and only those with no late part if there are any. Points that are no worse than today's
+    order on any objective come first.
     """
-    values, today = problem.values(X), problem.values(problem.cell.due_date_order())
-    front = nondominated(values) if problem.n_obj > 1 else nondominated(problem.evaluate(X))
-    values = values[front]
-    distance = np.linalg.norm(
-        (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300), axis=1
-    )
-    is_worse = (values > today * (1 + 1e-12)).any(axis=1)
-    return int(front[np.lexsort((distance, is_worse))[0]])
+    order = problem.cell.due_date_order()
+    values, today = problem.values(X, problem.columns), problem.values(order, problem.columns)
+    rows = nondominated(values if problem.n_obj > 1 else Evaluated.by_problem(problem, X).F)
+    if problem.n_obj > 1 and set(LATENESS) & set(problem.columns):
+        late, late_today = problem.values(X, LATENESS), problem.values(order, LATENESS)[0]
+        for keeps in (late[:, 1] == 0, *(late <= late_today * (1 + 1e-12)).T):
+            rows = rows[keeps[rows]] if keeps[rows].any() else rows
+    values = values[rows]
+    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
+    is_worse = (values > today + 1e-12 * np.abs(today)).any(axis=1)
+    return int(rows[np.lexsort((np.linalg.norm(scaled, axis=1), is_worse))[0]])
 
 
 def snapshots_of(result: Any) -> list[Snapshot]:

@@ -13,7 +13,10 @@ class Format(NamedTuple):
     def dumps(self, contents: dict[str, Any]) -> bytes:
         """JSON with one key a line."""
         document = {"format": self.name, "version": self.version, **contents}
-        lines = (f' "{k}": {json.dumps(value, allow_nan=False)}' for k, value in document.items())
+        lines = (
+            f' "{k}": {json.dumps(value, allow_nan=False, default=_plain)}'
+            for k, value in document.items()
+        )
         return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
     def load(self, path: str | PathLike[str]) -> dict[str, Any]:
@@ -41,7 +44,14 @@ class Format(NamedTuple):
             )
 
 
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and arrays, which `json` does not know."""
+    if not hasattr(value, "tolist"):
+        raise ValueError(f"{value!r} cannot be stored: only numbers, text, lists and mappings can.")
+    return value.tolist()
+
+
 CELL = Format("cellsched cell", 2)
 RESULT = Format("cellsched result", 2)
 STUDY = Format("cellsched study", 2)
-RUN = Format("cellsched run", 1)
+RUN = Format("cellsched run", 2)

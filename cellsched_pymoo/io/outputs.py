@@ -33,6 +33,7 @@ def write_outputs(
         "Summary": [
             ["objective", "chosen", f"today ({result.today_name})", "gain %"],
             *summary_rows(result),
+            *([sentence] for sentence in result.losses),
         ],
         "Sequence": schedule.part_rows(),
         "Timetable": timetable,
@@ -52,7 +53,7 @@ def write_outputs(
 
 
 def summary_rows(result: Result) -> Rows:
-    ours, today = result.schedule.metrics, result.today.metrics
+    ours, today = result.figures(result.chosen), result.figures("today")
     return [
         [name, ours[name], today[name], np.nan if gain is None else round(100 * gain, 1)]
         for name, gain in result.gains.items()
@@ -65,7 +66,7 @@ def front_rows(result: Result, joined: bool = False) -> Rows:
     The first release's columns keep their places, so later ones follow the sequence.
     """
     names, parts = (
-        list(dict.fromkeys([*result.schedule.metrics, *result.problem.objectives])),
+        list(result.figures(result.chosen)),
         result.cell.parts,
     )
     split = sum(name in OBJECTIVES[: OBJECTIVES.index("late_parts")] for name in names)

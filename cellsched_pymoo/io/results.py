@@ -2,13 +2,16 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..fronts.result import Result, Snapshot
 from ..model import Cell
+from ..model.objectives import OBJECTIVES
 from ..problems.cell_scheduling import CellSchedulingProblem
+from ..problems.objective import Objective, StoredValues
+from ..util.arrays import Array
 from ..util.version import __version__
 from .cell_files import cell_document
 from .files import write_whole
@@ -28,6 +31,7 @@ def result_bytes(result: Result) -> bytes:
             **problem_document(result.problem),
             "X": result.X.tolist(),
             "F": result.F.tolist(),
+            "own": own_values(result.problem, result.X),
             "chosen": int(result.chosen),
             "info": result.info,
             "snapshots": snapshot_rows(result.snapshots),
@@ -43,6 +47,7 @@ def load_result(path: str | PathLike[str]) -> Result:
         X, F = problem.sequences(document["X"]), np.array(document["F"], float)
         if F.ndim != 2 or len(F) != len(X) or document["chosen"] not in range(len(X)):
             raise ValueError("X, F and chosen do not fit together.")
+        remember(problem, X, document.get("own", {}))
         snapshots = snapshots_from(document["snapshots"])
         return Result(problem, X, F, int(document["chosen"]), dict(document["info"]), snapshots)
     except (KeyError, TypeError, ValueError) as error:
@@ -51,24 +56,53 @@ def load_result(path: str | PathLike[str]) -> Result:
 
 
 def problem_document(problem: CellSchedulingProblem) -> dict[str, Any]:
-    weights, bounds = problem.weights, problem.objective_bounds
+    """Functions cannot be stored, so an objective of one's own goes by its value for today."""
+    parts, is_usual = problem.cell.parts, problem.columns == problem.objectives
+    weights, bounds = (problem.weights, problem.objective_bounds) if is_usual else (None, None)
+    later = {
+        "precedence": [[parts[ahead], parts[behind]] for ahead, behind in problem.precedence],
+        "limits": problem.limits,
+    }
+    own = own_values(problem, problem.cell.due_date_order())
     return {
         "cell": cell_document(problem.cell),
         "problem": {
-            "objectives": list(problem.objectives),
+            "objectives": list(problem.columns),
             "weights": None if weights is None else weights.tolist(),
             "bounds": None if bounds is None else bounds.tolist(),
             "dispatch": problem.dispatch,
-            "frozen": [problem.cell.parts[part] for part in problem.frozen],
+            "frozen": [parts[part] for part in problem.frozen],
             **problem.policy.departures,
+            **{name: value for name, value in later.items() if value},
         },
+        **({"own_today": own} if own else {}),
     }
 
 
 def problem_from(document: dict[str, Any]) -> CellSchedulingProblem:
-    return CellSchedulingProblem(
-        Cell(**filled_arguments(dict(document["cell"]))), **document["problem"]
-    )
+    options, today = dict(document["problem"]), dict(document.get("own_today", {}))
+    own = {name: Objective(name, StoredValues(name)) for name in today}
+    options["objectives"] = [own.get(name, name) for name in options["objectives"]]
+    options["limits"] = {
+        own.get(name, name): most for name, most in dict(options.get("limits", {})).items()
+    }
+    problem = CellSchedulingProblem(Cell(**filled_arguments(dict(document["cell"]))), **options)
+    remember(problem, problem.cell.due_date_order(), today)
+    return problem
+
+
+def own_values(problem: CellSchedulingProblem, X: Array) -> dict[str, list[float]]:
+    """By name, the values of the objectives that are not built in."""
+    names = [
+        n for n in dict.fromkeys([*problem.columns, *problem.own_objectives]) if n not in OBJECTIVES
+    ]
+    return dict(zip(names, problem.values(X, names).T.tolist(), strict=True)) if names else {}
+
+
+def remember(problem: CellSchedulingProblem, X: Array, values: dict[str, list[float]]) -> None:
+    """Give a loaded problem what `own_values` gave."""
+    for name, objective in problem.own_objectives.items():
+        cast(StoredValues, objective.function).remember(problem.sequences(X), values[name])
 
 
 def snapshot_rows(snapshots: list[Snapshot]) -> list[list[Any]]:

@@ -25,3 +25,8 @@ LABELS = {
     "late_parts": "Late parts",
     "changeover_time": "Changeover time",
 }
+
+
+def label(name: str) -> str:
+    """An objective of the user's own goes by its name."""
+    return LABELS.get(name, name)

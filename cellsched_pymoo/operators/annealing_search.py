@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.engine import Cooling, Front, Scalarization
+from ..kernels.engine import LIMITS, Cooling, Front, Scalarization
 from ..model import checks
 from ..problems import CellSchedulingProblem
-from ..problems.evaluated import Evaluated
+from ..problems.evaluated import Evaluated, is_stock
 from ..util.arrays import Array
 from .local_search import LocalSearch
 
@@ -31,18 +31,20 @@ class AnnealingSearch(LocalSearch):
         rng: np.random.Generator,
         algorithm: Any,
     ) -> Array:
-        if not problem.is_compiled:
+        if not problem.is_compiled or not (algorithm is None or is_stock(algorithm.evaluator)):
             return super()._search(problem, current, weights, rng, algorithm)
         cooling, improved = Cooling.over(self.tries * problem.n_free, 0.1, 0.02), []
+        limits = problem.engine_front(current.F).limits
+        # Steep enough that a walk first gets within the limits.
+        penalties = np.where(np.isfinite(limits), 1e3 / np.maximum(np.abs(limits), 1e-3), 0)
         for sequence, direction in zip(
             current.sequences, weights @ problem.coefficients, strict=True
         ):
-            scalarization = Scalarization.linear(direction)
+            scalarization = Scalarization.linear(direction).capped(LIMITS, penalties, limits)
             walk = problem.engine.start_walk(sequence, scalarization, rng)
             _, n_scored = problem.engine.anneal(
                 walk, scalarization, cooling, Front.empty(direction[None])
             )
             improved.append(walk.best)
-            if algorithm is not None:
-                algorithm.evaluator.n_eval += n_scored
+            problem.count_evaluations(n_scored, algorithm)
         return np.array(improved)

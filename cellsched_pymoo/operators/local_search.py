@@ -78,6 +78,6 @@ class LocalSearch(Mutation):
         algorithm: Any,
     ) -> Array:
         def evaluate(sequences: Array) -> Evaluated:
-            return Evaluated.by(problem, sequences, algorithm)
+            return Evaluated.by(problem, problem.repaired(sequences), algorithm)
 
         return self.improve(current, weights, evaluate, rng, len(problem.frozen)).sequences

@@ -44,7 +44,7 @@ def neh(
         while time.time() <= deadline and (metrics := next(scan, None)) is not None:
             costs.append(metrics[:, metric])
         if time.time() > deadline:
-            return np.concatenate([beam[0], order[index:]]), n_scored
+            return problem.repaired(np.concatenate([beam[0], order[index:]])[None])[0], n_scored
         n_scored += len(beam) * (length + 1 - first)
         best = np.argsort(np.ravel(costs), kind="stable")[:beam_width]
         parents, places = np.divmod(best, length + 1 - first)
@@ -54,4 +54,4 @@ def neh(
                 for p, at in zip(parents, places, strict=True)
             ]
         )
-    return beam[0], n_scored
+    return problem.repaired(beam[:1])[0], n_scored

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from ..kernels.engine import ALL_METRICS, Workspace
+from ..kernels.engine import ALL_METRICS, FLOW_TIME, MAKESPAN, Workspace
 from ..model import Schedule, checks
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..util.arrays import Array
@@ -84,15 +84,16 @@ def _completed(problem: CellSchedulingProblem, kept: list[int], allowance: float
         if part not in problem.frozen
     ]
     absent = sorted(set(problem.frozen) - set(kept))
-    sequence: Array = problem.frozen_first(np.array([[*absent, *kept, *new]]))[0]
+    sequence: Array = problem.repaired(np.array([[*absent, *kept, *new]]))[0]
     workspace = Workspace()
     for part in new[: int(allowance / engine.seconds_per_scan)]:
         sequence = np.append(sequence[sequence != part], part)
         (metrics,) = engine.insertions(sequence[None], n_frozen, ALL_METRICS, workspace)
-        F = problem.score(metrics)
+        F = metrics[:, [MAKESPAN, FLOW_TIME]] if problem.own_objectives else problem.score(metrics)
         place = (F / np.maximum(np.ptp(F, axis=0), 1e-12)).sum(axis=1).argmin()
         sequence = np.insert(sequence[:-1], n_frozen + place, part)
-    return sequence
+    repaired: Array = problem.repaired(sequence[None])[0]
+    return repaired
 
 
 def _as_lists(earlier: Any) -> list[list[Any]]:

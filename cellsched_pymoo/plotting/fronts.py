@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from ..fronts.indicators import Yardstick
 from ..fronts.result import Result, snapshots_of
 from ..model import checks
-from ..model.objectives import LABELS
+from ..model.objectives import LABELS, label
 from ..problems import CellSchedulingProblem
-from .style import BLUE, GREY, ORANGE, framed, legend
+from .style import BLUE, GREY, ORANGE, PLAIN, framed, legend
 
 
 def plot_front(
@@ -40,8 +40,8 @@ def plot_front(
         values[:, 0], values[:, 1], s=42 if len(values) < 60 else 14, linewidths=0, **colour
     )
     if len(names) > 2:
-        ax.figure.colorbar(dots, ax=ax, label=LABELS[names[2]])
-    today = [result.today.metrics[name] for name in names[:2]]
+        ax.figure.colorbar(dots, ax=ax).set_label(label(names[2]), **PLAIN)
+    today = result.problem.values(result.today.sequence, names)[0]
     entries: list[tuple[Artist, str]] = [
         (dots, "front"),
         (
@@ -65,18 +65,20 @@ def axes_of(
     ax: Axes, problem: CellSchedulingProblem, objectives: Sequence[str] | None = None
 ) -> list[str]:
     """Label the axes with two objectives; a problem with only one borrows a second."""
-    names = list(objectives or problem.objectives)[:3]
+    names = list(objectives or problem.columns)[:3]
     for name in names:
-        checks.one_of("objective", name, LABELS)
+        checks.one_of(
+            "objective", name, dict.fromkeys([*LABELS, *problem.columns, *problem.own_objectives])
+        )
     if len(names) == 1:
         names = (
             ["wip", "underutilization"]
             if names == ["combined"]
             else [*names, "mean_wip" if names == ["underutilization"] else "underutilization"]
         )
-    ax.set(xlabel=LABELS[names[0]], ylabel=LABELS[names[1]])
     for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=False):
-        if name == "wip":
+        axis.set_label_text(label(name), **PLAIN)
+        if name in ("wip", "late_parts"):
             axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return names
 
@@ -94,12 +96,13 @@ def plot_convergence(result: Any, ax: Axes | None = None) -> Axes:
     ax, problem = framed(ax), result.problem
     if problem.n_obj == 1:
         values = [shot.F.min() for shot in snapshots]
-        label = LABELS[problem.objectives[0]] if problem.weights is None else "Weighted sum"
+        title = label(problem.columns[0]) if problem.weights is None else "Weighted sum"
     else:
         yardstick = Yardstick(shot.F for shot in snapshots)
         values = [yardstick.hypervolume(shot.F) for shot in snapshots]
-        label = "Hypervolume, as a share of the best"
+        title = "Hypervolume, as a share of the best"
     counts = np.maximum([shot.n_eval for shot in snapshots], 1)
     ax.plot(counts, values, drawstyle="steps-post", color=BLUE, marker=".")
-    ax.set(xlabel="Sequences scored", ylabel=label, xscale="log")
+    ax.set(xlabel="Sequences scored", xscale="log")
+    ax.set_ylabel(title, **PLAIN)
     return ax

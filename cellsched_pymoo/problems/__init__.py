@@ -9,14 +9,23 @@ from .taillard import taillard
 
 if TYPE_CHECKING:
     from .cell_scheduling import CellSchedulingProblem, FlatWipWarning
+    from .evaluated import InfeasibleWarning
+    from .objective import Objective, Timetables
 else:  # The problem needs pymoo and numba; the cells do not.
-    _HOMES = {"cell_scheduling": ("CellSchedulingProblem", "FlatWipWarning")}
+    _HOMES = {
+        "cell_scheduling": ("CellSchedulingProblem", "FlatWipWarning"),
+        "evaluated": ("InfeasibleWarning",),
+        "objective": ("Objective", "Timetables"),
+    }
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)
 
 __all__ = [
     "PAPER_SIZES",
     "CellSchedulingProblem",
     "FlatWipWarning",
+    "InfeasibleWarning",
+    "Objective",
+    "Timetables",
     "case_study",
     "random_cell",
     "taillard",

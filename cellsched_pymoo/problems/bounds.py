@@ -1,5 +1,6 @@
 """Bounds for the weighted sum (Eq. 13): the user's, or an estimate."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -40,28 +41,28 @@ def checked_bounds(bounds: Any, objectives: tuple[str, ...]) -> Array:
     return values
 
 
-def estimate_bounds(engine: Engine, columns: list[int], sample: Array) -> Array:
+def estimate_bounds(
+    engine: Engine, metrics: Callable[[Array], Array], columns: list[int], sample: Array
+) -> Array:
     """The best and worst of each objective among the winners of one short search each.
 
     That is the extent of the front, roughly, so equal weights land near its middle. Where the
-    winners agree on an objective, its worst is that of the sample of sequences.
+    winners agree on an objective, its worst is that of the sample of sequences. An objective of
+    the user's own gets no search: its range is that over the sample and the others' finds.
     """
-    rng, coefficients = np.random.default_rng(0), np.eye(N_METRICS)[columns]
-    sampled = engine.score(sample)
+    rng, sampled = np.random.default_rng(0), metrics(sample)
     spread = sampled[:, columns].std(axis=0)
     spread[spread == 0] = 1
-    seen = [sampled]
-    for leading in np.eye(len(columns)):
-        scalarization = Scalarization.linear((leading + 0.02) / spread @ coefficients)
-        walk = engine.start_walk(sample[scalarization.cost(sampled).argmin()], scalarization, rng)
-        n_moves = (
-            int(min(_SECONDS / engine.seconds_per_move(scalarization), 10 * sample.shape[1] ** 4))
-            + 1
-        )
-        found, _ = engine.anneal(
-            walk, scalarization, Cooling.over(n_moves, 0.4, 0.03), Front.empty(coefficients)
-        )
-        seen.append(engine.score(found))
+    built_in, seen = np.less(columns, N_METRICS), [sampled]
+    coefficients = np.eye(N_METRICS)[np.array(columns)[built_in]]
+    for leading in np.eye(len(coefficients)):
+        scalarization = Scalarization.linear((leading + 0.02) / spread[built_in] @ coefficients)
+        start = sample[scalarization.cost(sampled[:, :N_METRICS]).argmin()]
+        walk = engine.start_walk(start, scalarization, rng)
+        n_moves = min(_SECONDS / engine.seconds_per_move(scalarization), 10 * sample.shape[1] ** 4)
+        cooling = Cooling.over(int(n_moves) + 1, 0.4, 0.03)
+        found, _ = engine.anneal(walk, scalarization, cooling, Front.empty(coefficients))
+        seen.append(metrics(np.vstack([found, start[None]])))
     values = np.vstack(seen)[:, columns]
     winners = values[
         [np.lexsort(((values / spread).sum(axis=1), column))[0] for column in values.T]

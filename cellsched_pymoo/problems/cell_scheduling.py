@@ -1,7 +1,7 @@
 """The sequencing of a cell as a pymoo problem."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, cast
 
@@ -9,18 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_for
+from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_for, in_order
 from ..model import OBJECTIVES, Cell, Schedule, checks
-from ..model.objectives import LATENESS
 from ..model.policy import Policy
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
+from .objective import (
+    Objective,
+    Timetables,
+    checked_limits,
+    checked_objectives,
+    name_of,
+    require_data,
+)
+from .precedence import Pairs, checked_precedence
 
 FLAT_WIP = (
     "wip is flat on this cell: nearly every part is through within one cycle, so wip equals the "
     "number of parts for nearly every good sequence."
 )
+_EXCESS = "excess over the limits"
 _EVALUATION = (
     "evaluate",
     "do",
@@ -29,6 +38,9 @@ _EVALUATION = (
     "_format_dict",
     "sequences",
     "score",
+    "metrics",
+    "repaired",
+    "frozen_first",
 )
 
 
@@ -41,7 +53,8 @@ class CellSchedulingProblem(Problem):
 
     Args:
         cell: The cell.
-        objectives: From wip, mean_wip, underutilization, combined, makespan, flow_time, tardiness.
+        objectives: From wip, mean_wip, underutilization, combined, makespan, flow_time, tardiness,
+            late_parts and changeover_time; or an `Objective` of your own.
         weights: One an objective, for a weighted sum (Eq. 13) in place of a Pareto front.
         bounds: One (lower, upper) an objective, to normalise that sum; estimated if not given.
         dispatch: Which part a machine takes next: "sequence", "priority" or "fifo".
@@ -52,16 +65,25 @@ class CellSchedulingProblem(Problem):
         encoding: "permutation", or "random_keys" for pymoo's continuous algorithms.
         frozen: Parts, by name or index, that stay at the head of the sequence in this order.
             Evaluation moves them there, and pymoo's algorithms keep the repaired X.
+        precedence: Pairs of parts, of which the first stands ahead in the sequence. Evaluation
+            repairs for this too.
+        limits: {objective: the most that it may be}, searched or not. Each is a constraint,
+            after those of a subclass.
     """
 
     timing: str = "push"
     safety: float = 0.0
     wip_cap: int | None = None
+    precedence: Pairs = ()
+    limits: dict[str, float] = {}  # noqa: RUF012 (never changed in place)
+    own_objectives: dict[str, Objective] = {}  # noqa: RUF012
+    # Evaluations by operators that were not told their algorithm. Its next evaluation counts them.
+    _n_uncounted = 0
 
     def __init__(
         self,
         cell: Cell,
-        objectives: str | Sequence[str] = ("wip", "underutilization"),
+        objectives: str | Objective | Sequence[str | Objective] = ("wip", "underutilization"),
         *,
         weights: ArrayLike | None = None,
         bounds: ArrayLike | None = None,
@@ -71,6 +93,8 @@ class CellSchedulingProblem(Problem):
         wip_cap: int | None = None,
         encoding: str = "permutation",
         frozen: Iterable[str | int] = (),
+        precedence: Iterable[Sequence[str | int]] = (),
+        limits: Mapping[Any, float] | None = None,
         n_ieq_constr: int = 0,
         n_eq_constr: int = 0,
         **unknown: object,
@@ -81,13 +105,20 @@ class CellSchedulingProblem(Problem):
                 f"cell must be a Cell, such as Cell(processing); got {type(cell).__name__}."
             )
         self.cell = cell
-        self.objectives = _checked_objectives(objectives, cell)
+        given = checked_objectives(objectives, cell)
+        self.objectives = tuple(map(name_of, given))
+        limited = checked_limits({} if limits is None else limits, cell, self.objectives)
+        self.limits = {name_of(each): limit for each, limit in limited.items()}
+        own = dict.fromkeys(each for each in (*given, *limited) if isinstance(each, Objective))
+        checks.distinct("objective", [each.name for each in own])
+        self.own_objectives = {each.name: each for each in own}
         policy = Policy.checked(cell, dispatch, timing, safety, wip_cap)
         self.dispatch, self.timing = policy.dispatch, policy.timing
         self.safety, self.wip_cap = policy.safety, policy.wip_cap
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)
         self.frozen = tuple(cell.indices(frozen, "frozen"))
-        self._columns = [OBJECTIVES.index(name) for name in self.objectives]
+        self.precedence = checked_precedence(cell, precedence, self.frozen)
+        self._columns = self._columns_of(self.objectives)
         self._flatness_checked = False
 
         self.weights = None if weights is None else checked_weights(weights, self.objectives)
@@ -98,13 +129,15 @@ class CellSchedulingProblem(Problem):
                 raise ValueError("bounds normalise a weighted sum, so they need weights.")
             self.objective_bounds = checked_bounds(bounds, self.objectives)
         elif weights is not None:
-            self.objective_bounds = estimate_bounds(self.engine, self._columns, self.sample())
+            self.objective_bounds = estimate_bounds(
+                self.engine, self.metrics, self._columns, self.sample()
+            )
 
         keys = encoding == "random_keys"
         super().__init__(
             n_var=cell.n_parts,
             n_obj=len(self.objectives) if weights is None else 1,
-            n_ieq_constr=n_ieq_constr,
+            n_ieq_constr=n_ieq_constr + len(self.limits),
             n_eq_constr=n_eq_constr,
             xl=0,
             xu=1 if keys else cell.n_parts - 1,
@@ -125,22 +158,29 @@ class CellSchedulingProblem(Problem):
         return Schedule(self.cell, sequences[0].tolist(), **vars(self.policy))
 
     def sequences(self, X: Any) -> Array:
-        """The sequence that each row of X stands for, with the frozen parts first.
+        """The sequence that each row of X stands for, with frozen parts and precedence kept.
 
         A permutation held as integers is a sequence under either encoding.
         """
         rows = as_rows(X, self.cell.n_parts)
         if not self._holds_keys(rows):
-            return self.frozen_first(as_permutations(rows))
+            return self.repaired(as_permutations(rows))
         if np.isnan(rows).any():
             raise ValueError("X holds NaN, which has no place in the order of random keys.")
-        return self.frozen_first(spv(rows))
+        return self.repaired(spv(rows))
 
     def values(self, X: Any, objectives: Sequence[str] | None = None) -> Array:
         """[row of X, objective]: the problem's own, unweighted, or any others."""
-        names = _checked_objectives(list(dict.fromkeys(objectives or self.objectives)), self.cell)
-        columns = [OBJECTIVES.index(name) for name in objectives or names]
-        return self.engine.score(self.sequences(X))[:, columns]
+        names, sequences = list(objectives or self.objectives), self.sequences(X)
+        if not set(names) <= {*OBJECTIVES, *self.own_objectives}:
+            for name in names:
+                checks.one_of("objective", name, dict.fromkeys([*OBJECTIVES, *self.columns]))
+            found = dict(zip(self.columns, self._own_F(sequences).T, strict=True))
+            return np.column_stack([found[n] if n in found else self.values(X, [n]) for n in names])
+        for name in names:
+            require_data(name, self.cell)
+        measure = self.engine.score if set(names) <= set(OBJECTIVES) else self.metrics
+        return measure(sequences)[:, self._columns_of(names)]
 
     def encode(self, sequences: Array) -> Array:
         """Sequences as rows of X."""
@@ -155,6 +195,26 @@ class CellSchedulingProblem(Problem):
         rest = sequences[~np.isin(sequences, self.frozen)].reshape(len(sequences), self.n_free)
         return np.hstack([np.tile(self.frozen, (len(sequences), 1)), rest])
 
+    def repaired(self, sequences: Array) -> Array:
+        """As `frozen_first`; and a part ahead of its predecessor then goes just behind that."""
+        sequences = self.frozen_first(sequences)
+        return in_order(self.engine.line.before, sequences) if self.precedence else sequences
+
+    def metrics(self, sequences: Array, in_batches: bool = False) -> Array:
+        """[row, metric]: every built-in objective, and then the problem's own."""
+        if not self.own_objectives:
+            return (self.engine.score_population if in_batches else self.engine.score)(sequences)
+        metrics, completion = self.engine.score_and_complete(sequences)
+        timetables = Timetables(self.engine, sequences, completion)
+        return np.column_stack(
+            [metrics, *(each(timetables) for each in self.own_objectives.values())]
+        )
+
+    def excess(self, metrics: Array) -> Array:
+        """[row, limit]: above 0 where it is broken."""
+        excess: Array = metrics[:, self._columns_of(self.limits)] - self._tolerant_limits
+        return excess
+
     def score(self, metrics: Array) -> Array:
         """F, from a table of all metrics."""
         values = metrics[:, self._columns]
@@ -165,18 +225,19 @@ class CellSchedulingProblem(Problem):
         )
         return weighted
 
-    def engine_front(self, F: Array) -> Front:
+    def engine_front(self, F: Array, is_feasible: bool = True) -> Front:
         """Points, as the engine takes the front that a search is to improve on."""
-        return Front(self.coefficients, F - self.score(np.zeros((1, N_METRICS))))
+        limits = np.full(N_METRICS, np.inf)
+        limits[self._columns_of(self.limits)] = self._tolerant_limits
+        known = F - self.score(np.zeros((1, N_METRICS)))
+        return Front(self.coefficients, known if is_feasible else known[:0], limits)
 
     def sample(self, count: int = 64) -> Array:
         """The listed order, the due date order and random sequences; the same at every call."""
         n_parts = self.cell.n_parts
         count = min(count, 4 + 4_000_000 // self.cell.processing.size)
         shuffled = spv(np.random.default_rng(0).random((count - 2, n_parts)))
-        return self.frozen_first(
-            np.vstack([np.arange(n_parts), self.cell.due_date_order(), shuffled])
-        )
+        return self.repaired(np.vstack([np.arange(n_parts), self.cell.due_date_order(), shuffled]))
 
     @property
     def policy(self) -> Policy:
@@ -195,43 +256,59 @@ class CellSchedulingProblem(Problem):
         if cell.changeover is not None and cell.family is not None:
             # Chance orders change over all the time, which no search would.
             grouped = np.argsort(cell.family[sample], kind="stable")
-            sample = self.frozen_first(np.take_along_axis(sample, grouped, axis=1))
+            sample = self.repaired(np.take_along_axis(sample, grouped, axis=1))
         slow_parts = self.engine.score(sample)[:, WIP] - cell.n_parts
         # A search easily rids a long order book of its few slow parts.
         return self.n_free > 1 and bool((slow_parts <= cell.n_parts // 25).mean() >= 0.8)
 
     @property
     def is_compiled(self) -> bool:
-        """Whether the kernels give what `evaluate` gives: nothing overridden, no constraints."""
-        return (
-            all(
-                getattr(getattr(self, name), "__func__", None)
-                is getattr(CellSchedulingProblem, name)
-                for name in _EVALUATION
+        """Whether the kernels give what `evaluate` gives: nothing overridden, and nothing own."""
+        return not (self.own_objectives or self._is_overridden)
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """What a result shows: the objectives, with f1, f2, ... where a subclass fills F itself."""
+        if not self._is_overridden:
+            return self.objectives
+        sample = self.sample(4)
+        F, usual = self._own_F(sample), self.score(self.metrics(sample))
+        if F.shape == usual.shape and np.allclose(F, usual):
+            return self.objectives
+        known = dict(zip(self.objectives, usual.T, strict=True)) if self.weights is None else {}
+        names = []
+        for index, own in enumerate(F.T):
+            names.append(
+                next((n for n, v in known.items() if np.allclose(own, v)), f"f{index + 1}")
             )
-            and not (self.has_constraints() or self.elementwise or self.callback)
-            and self.n_obj == len(self.coefficients)
-        )
+            known.pop(names[-1], None)
+        return tuple(names)
 
     @property
     def coefficients(self) -> Array:
         """[objective, metric]: F is metrics @ coefficients.T, but for a constant."""
-        picks = np.eye(N_METRICS)[self._columns]
+        picks = np.eye(N_METRICS + len(self.own_objectives))[self._columns]
         return picks if self.weights is None else (self._slopes @ picks)[None]
 
     @cached_property
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
-        return engine_for(self.policy.ticks(self.cell), self.policy, FixedOrder(len(self.frozen)))
+        return engine_for(
+            self.policy.ticks(self.cell), self.policy, FixedOrder(len(self.frozen), self.precedence)
+        )
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         self.warn_if_flat()
+        if self._n_uncounted and (algorithm := kwargs.get("algorithm")) is not None:
+            # Any that are left from before this run began are not its own.
+            algorithm.evaluator.n_eval += self._n_uncounted * algorithm.is_initialized
+            self._n_uncounted = 0
         rows = given = as_rows(X, self.cell.n_parts)
         # pymoo's PSO skips its repair on the first population, so an SPVRepair is applied here.
         repair = getattr(kwargs.get("algorithm"), "repair", None)
         if rows.dtype.kind == "f" and hasattr(repair, "decode"):
             rows = cast(Any, repair).decode(self, rows)
-        if self.frozen:
+        if self.frozen or self.precedence:
             sequences = self.sequences(rows)
             rows = reposition(rows, sequences) if self._holds_keys(rows) else sequences
         is_repaired = rows is not given
@@ -241,8 +318,63 @@ class CellSchedulingProblem(Problem):
             out["X"] = rows  # pymoo's evaluator writes every entry back to the individuals.
         return out
 
+    def count_evaluations(self, count: int, algorithm: Any) -> None:
+        """In the algorithm's `n_eval`. MOEA/D and others do not tell their operators who calls."""
+        if algorithm is None:
+            self._n_uncounted += count
+        else:
+            algorithm.evaluator.n_eval += count
+
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = self.score(self.engine.score_population(self.sequences(x)))
+        metrics = self.metrics(self.sequences(x), in_batches=True)
+        out["F"] = self.score(metrics)
+        if self.limits:
+            out[_EXCESS] = self.excess(metrics)
+
+    def _evaluate_vectorized(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """The limits join G here, as a subclass's `_evaluate` sets that without knowing of them."""
+        super()._evaluate_vectorized(X, out, *args, **kwargs)
+        if self.limits:
+            excess = (
+                out.pop(_EXCESS) if _EXCESS in out else self.excess(self.metrics(self.sequences(X)))
+            )
+            own = (
+                []
+                if out.get("G") is None
+                else out["G"]
+                if isinstance(out["G"], list)
+                else [out["G"]]
+            )
+            out["G"] = np.column_stack([*own, excess])
+
+    @property
+    def _is_overridden(self) -> bool:
+        return not (
+            all(
+                getattr(getattr(self, name), "__func__", None)
+                is getattr(CellSchedulingProblem, name)
+                for name in _EVALUATION
+            )
+            and not (self.n_eq_constr or self.elementwise or self.callback)
+            and (self.n_obj, self.n_ieq_constr) == (len(self.coefficients), len(self.limits))
+        )
+
+    @property
+    def _tolerant_limits(self) -> Array:
+        """A value that differs from its limit only by the rounding of floats keeps it."""
+        limits = np.array(list(self.limits.values()))
+        tolerant: Array = limits + 1e-12 * np.abs(limits)
+        return tolerant
+
+    def _columns_of(self, names: Iterable[str]) -> list[int]:
+        known = [*OBJECTIVES, *self.own_objectives]
+        return [known.index(name) for name in names]
+
+    def _own_F(self, sequences: Array) -> Array:
+        out = self.evaluate(
+            self.encode(sequences), return_values_of=["F", "G", "H"], return_as_dictionary=True
+        )
+        return np.reshape(out["F"], (len(sequences), -1))
 
     @property
     def _slopes(self) -> Array:
@@ -267,28 +399,14 @@ class CellSchedulingProblem(Problem):
             )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in super().__getstate__().items() if name != "engine"}
+        return {
+            name: value
+            for name, value in super().__getstate__().items()
+            if name not in ("engine", "_n_uncounted")
+        }
 
 
 def require_cell_problem(user: str, problem: object) -> CellSchedulingProblem:
     if not isinstance(problem, CellSchedulingProblem):
         raise ValueError(f"{user} needs a CellSchedulingProblem; got {type(problem).__name__}.")
     return problem
-
-
-def _checked_objectives(objectives: object, cell: Cell) -> tuple[str, ...]:
-    given = (
-        objectives
-        if isinstance(objectives, Iterable) and not isinstance(objectives, str)
-        else [objectives]
-    )
-    names = tuple(checks.one_of("objective", name, OBJECTIVES) for name in given)
-    if not names:
-        raise ValueError(f"objectives is empty: choose from {', '.join(OBJECTIVES)}.")
-    checks.distinct("objective", names)
-    for name in names:
-        if name in LATENESS and cell.due is None:
-            raise ValueError(f"The objective {name} needs due times, and this cell has none.")
-        if name == "changeover_time" and cell.changeover is None:
-            raise ValueError(f"The objective {name} needs changeovers, and this cell has none.")
-    return names

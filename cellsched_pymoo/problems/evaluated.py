@@ -1,11 +1,15 @@
 """Sequences with their objectives and constraints, as plain arrays."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from pymoo.core.individual import calc_cv
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.individual import Individual, constr_to_cv
+from pymoo.core.population import Population
 
+from ..model import text
 from ..util.arrays import Array
 from .cell_scheduling import CellSchedulingProblem
 
@@ -23,25 +27,36 @@ class Evaluated(NamedTuple):
     def by(
         cls, problem: CellSchedulingProblem, sequences: Array, algorithm: Any = None
     ) -> "Evaluated":
-        """Through the problem's own `evaluate`, and counted in the algorithm's `n_eval`."""
+        """As the algorithm's evaluator has it, and counted in its `n_eval`."""
+        X, evaluator = problem.encode(sequences), getattr(algorithm, "evaluator", None)
+        if evaluator is not None and not is_stock(evaluator):
+            return cls.of(
+                problem, evaluator.eval(problem, Population.new(X=X), algorithm=algorithm)
+            )
+        problem.count_evaluations(len(sequences), algorithm)
+        return cls.by_problem(problem, sequences, algorithm)
+
+    @classmethod
+    def by_problem(
+        cls, problem: CellSchedulingProblem, sequences: Array, algorithm: Any = None
+    ) -> "Evaluated":
+        """Through the problem's own `evaluate`; not counted."""
         out = problem.evaluate(
             problem.encode(sequences),
             return_values_of=["F", "G", "H"],
             return_as_dictionary=True,
             algorithm=algorithm,
         )
-        if algorithm is not None:
-            algorithm.evaluator.n_eval += len(sequences)
-        violation = np.zeros(len(sequences))
-        if problem.has_constraints():
-            violation = np.array([calc_cv(G, H) for G, H in zip(out["G"], out["H"], strict=True)])
-        return cls(sequences, out["F"], out["G"], out["H"], violation)
+        # pymoo's wrappers that fold constraints into F leave G and H out.
+        G, H = (out.get(name, out["F"][:, :0]) for name in "GH")
+        return cls(sequences, out["F"], G, H, _violation(G, H))
 
     @classmethod
     def by_engine(cls, problem: CellSchedulingProblem, sequences: Array) -> "Evaluated":
         """For a problem that `is_compiled`; not counted."""
-        F = problem.score(problem.engine.score(sequences))
-        return cls(sequences.astype(np.int64), F, F[:, :0], F[:, :0], np.zeros(len(F)))
+        metrics = problem.engine.score(sequences)
+        F, G = problem.score(metrics), problem.excess(metrics)
+        return cls(sequences.astype(np.int64), F, G, F[:, :0], _violation(G, F[:, :0]))
 
     @classmethod
     def of(cls, problem: CellSchedulingProblem, population: Any) -> "Evaluated":
@@ -54,6 +69,13 @@ class Evaluated(NamedTuple):
     @classmethod
     def joined(cls, batches: Iterable["Evaluated"]) -> "Evaluated":
         return cls._make(np.concatenate(tables) for tables in zip(*batches, strict=True))
+
+    def agrees_with(self, other: "Evaluated") -> bool:
+        return all(
+            ours.shape == theirs.shape
+            and np.allclose(ours, theirs, rtol=1e-9, atol=0, equal_nan=True)
+            for ours, theirs in zip(self, other, strict=True)
+        )
 
     def rows(self, selection: Any) -> "Evaluated":
         return Evaluated._make(table[selection] for table in self)
@@ -84,3 +106,35 @@ class Evaluated(NamedTuple):
         """The range of each objective; 1 where it has none."""
         spread = np.ma.masked_invalid(self.F).ptp(axis=0).filled(0)
         return np.where(spread > 0, spread, 1.0)
+
+
+def is_stock(evaluator: Any) -> bool:
+    """Whether it only calls the problem, so that its Individuals can be done without."""
+    return type(evaluator) is Evaluator and not (
+        evaluator.callback or {"eval", "_eval"} & set(vars(evaluator))
+    )
+
+
+def _violation(G: Array, H: Array) -> Array:
+    """pymoo's CV, for all rows at once."""
+    config, total = Individual.default_config(), np.zeros(len(G))
+    for values, kind in ((G, config["cv_ieq"]), (np.abs(H), config["cv_eq"])):
+        if values.size:
+            total += constr_to_cv(values, **kind | {"func": partial(kind["func"], axis=1)})
+    return total
+
+
+class InfeasibleWarning(UserWarning):
+    """No sequence was found that keeps the limits and the constraints."""
+
+
+def shortfall(problem: CellSchedulingProblem, nearest: Evaluated, is_proved: bool = False) -> str:
+    """Says that none is feasible, and how near the first of these came."""
+    excess = nearest.G[0, nearest.G.shape[1] - len(problem.limits) :].tolist()
+    misses = [
+        f"{name} {text.number(limit + over)}, where the limit is {text.number(limit)}"
+        for (name, limit), over in zip(problem.limits.items(), excess, strict=False)
+        if over > 0
+    ] or [f"a constraint violation of {text.number(nearest.violation[0])}"]
+    verdict = "No feasible sequence exists" if is_proved else "No feasible sequence was found"
+    return f"{verdict}. The nearest found has {', and '.join(misses)}."

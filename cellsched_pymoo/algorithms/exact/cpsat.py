@@ -85,6 +85,7 @@ def _check(problem: CellSchedulingProblem) -> None:
         )
     rules = [name for name in REAL_FIELDS if getattr(problem.cell, name) is not None]
     rules += ["pull timing"] * (problem.timing == "pull") + ["wip_cap"] * bool(problem.wip_cap)
+    rules += ["limits"] * bool(problem.limits)
     if rules:
         raise ValueError(f"The CP-SAT model does not cover {rules[0]}. Use exact_front or NEPSO.")
     if problem.n_obj != 1:
@@ -116,6 +117,8 @@ class _Model:
         model.add_all_different(self.position)
         for place, part in enumerate(problem.frozen):
             model.add(self.position[part] == place)
+        for ahead, behind in problem.precedence:
+            model.add(self.position[ahead] < self.position[behind])
         self.before: dict[tuple[int, int], Any] = {}
         for part in range(n_parts):
             for other in range(part):

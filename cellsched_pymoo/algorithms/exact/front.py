@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import permutations
@@ -14,7 +15,7 @@ from ...fronts.archive import Archive
 from ...kernels.engine import Front
 from ...model import checks
 from ...problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
-from ...problems.evaluated import Evaluated
+from ...problems.evaluated import Evaluated, InfeasibleWarning, shortfall
 from ...util.arrays import Array
 from ...util.progress import progress_bar
 from ...util.threads import available_cores, in_threads
@@ -26,7 +27,7 @@ _SLICE = 0.05  # nominal seconds between looks at the clock
 
 @dataclass(frozen=True)
 class ExactResult:
-    """The front, one row a point; for one objective, one row in all."""
+    """The front, one row a point; for one objective, one row in all; none if none is feasible."""
 
     X: Array
     F: Array
@@ -66,7 +67,9 @@ def exact_front(
         "time",
         min(0.02 * 2 ** (problem.n_free - 8), 1.0, (time_limit or 2) / 2),
     )
-    head_start = minimize(problem, NEPSO(n_threads=n_threads), termination, seed=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InfeasibleWarning)  # The proof may yet find one.
+        head_start = minimize(problem, NEPSO(n_threads=n_threads), termination, seed=0)
     deadline = head_start.start_time + (time_limit or math.inf)
     front = Archive(head_start.algorithm.front.members, capacity=2**62)
     lock, stop = threading.Lock(), threading.Event()
@@ -76,12 +79,16 @@ def exact_front(
     with progress_bar(progress) as bar:
         task = bar.add_task("Proving", total=len(branches))
 
+        def known() -> Front:
+            with lock:
+                return problem.engine_front(front.members.F, front.is_feasible)
+
         def prove(sequence: Array) -> bool:
             search, done = engine.prover(sequence, len(problem.frozen) + length, _SLICE), False
             while not done:
                 if stop.is_set() or time.time() > deadline:
                     return False
-                found, done = search(problem.engine_front(front.members.F))
+                found, done = search(known())
                 if len(found):
                     with lock:
                         front.add(Evaluated.by_engine(problem, found))
@@ -89,19 +96,18 @@ def exact_front(
             return True
 
         proved = all(in_threads(prove, branches, n_threads, stop))
+    if not front.is_feasible:
+        warnings.warn(shortfall(problem, front.members, proved), InfeasibleWarning, stacklevel=2)
+    found = front.members.rows(front.members.violation <= 0)
     return ExactResult(
-        front.members.sequences,
-        front.members.F,
-        proved,
-        time.time() - head_start.start_time,
-        problem,
+        found.sequences, found.F, proved, time.time() - head_start.start_time, problem
     )
 
 
 def _check(problem: CellSchedulingProblem, time_limit: float | None) -> None:
     if not problem.is_compiled:
         raise ValueError(
-            "exact_front cannot prove anything of a problem with its own evaluation or constraints."
+            "exact_front cannot prove anything of a problem with its own evaluation or Objective."
         )
     most = problem.engine.most_parts_to_prove
     if time_limit is not None:

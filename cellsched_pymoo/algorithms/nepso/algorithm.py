@@ -1,17 +1,19 @@
 """NEPSO: NEH seeds, a particle swarm decoded by SPV, and local search."""
 
+import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 
 from ...fronts.archive import Archive
 from ...model import checks
 from ...operators.warm_start import WarmStartSampling
 from ...problems.cell_scheduling import require_cell_problem
-from ...problems.evaluated import Evaluated
+from ...problems.evaluated import Evaluated, InfeasibleWarning, is_stock, shortfall
+from ...util.arrays import Array
 from ...util.threads import available_cores
 from ..trace import Trace
 from .annealing_scheme import AnnealingScheme
@@ -45,6 +47,8 @@ class NEPSO(Algorithm):
     front: Archive
     scheme: Scheme
     trace: Trace
+    opt: Any
+    archive: Any
 
     def __init__(
         self,
@@ -89,13 +93,30 @@ class NEPSO(Algorithm):
 
     def _setup(self, problem: Any, **options: Any) -> None:
         self.trace = Trace()
-        kind: type[Scheme] = BlackBoxScheme
+        self._is_evaluating = False
+        self._told_front: Archive | None = None
+        self.scheme = self._scheme(is_told=False)
+
+    def _scheme(self, is_told: bool) -> Scheme:
+        settings = Settings(self.pop_size, self.seeding, self.swarm, self.local_search, is_told)
+        parts = self.problem, settings, Budget(self), self.random_state
         if self.as_published:
-            kind = PaperScheme
-        elif problem.is_compiled and type(self.evaluator) is Evaluator and self.local_search:
-            kind = AnnealingScheme
-        settings = Settings(self.pop_size, self.seeding, self.swarm, self.local_search)
-        self.scheme = kind(problem, settings, Budget(self), self.random_state)
+            return PaperScheme(*parts)
+        if (
+            self.problem.is_compiled
+            and is_stock(self.evaluator)
+            and self.local_search
+            and not is_told
+        ):
+            return AnnealingScheme(*parts)
+        return BlackBoxScheme(*parts, partial(_front_of, self.n_threads))
+
+    def next(self) -> None:
+        self._is_evaluating = True
+        try:
+            super().next()
+        finally:
+            self._is_evaluating = False
 
     def _initialize_infill(self) -> Any:
         self._earlier = np.empty((0, self.problem.n_var), np.int64)
@@ -106,6 +127,8 @@ class NEPSO(Algorithm):
     def _initialize_advance(self, infills: Any = None, **options: Any) -> None:
         seeds = self._told(infills)
         self.front = Archive(seeds, self.max_front, n_protected=len(self._earlier))
+        if self._differs(seeds):
+            self.scheme = self._scheme(is_told=True)
         self.scheme.settle(seeds, self.front)
         if self.problem.n_free < 2:  # There is only one sequence.
             self.termination.terminate()
@@ -116,14 +139,47 @@ class NEPSO(Algorithm):
     def _advance(self, infills: Any = None, **options: Any) -> None:
         swarm = self._told(infills)
         self.pop = infills
+        if self._differs(swarm):  # What the local search has scored by itself no longer holds.
+            self.front, self.scheme = self._told_front or self.front, self._scheme(is_told=True)
+            self.scheme.settle(swarm, self.front)
+            return
         self.front.add(swarm)
         self.scheme.search(swarm)
 
     def _set_optimum(self) -> None:
-        self.opt = self.front.population()
+        known = set(map(id, [] if self.opt is None else self.opt))
+        self.opt, earlier = self.front.population(), self.opt
         self.trace.record(self, self.front.members.F)
+        # pymoo gives its archive the infills alone, and most of the front never was one.
+        if self.archive is not None and earlier is not None:
+            self.archive = self.archive.add(self.opt[[id(each) not in known for each in self.opt]])
+
+    def result(self) -> Any:
+        if hasattr(self, "front") and not self.front.is_feasible:
+            warnings.warn(
+                shortfall(self.problem, self.front.members), InfeasibleWarning, stacklevel=2
+            )
+        return super().result()
 
     def _told(self, infills: Any) -> Evaluated:
         if infills is None:
             raise ValueError("tell needs the evaluated population that ask returned.")
         return Evaluated.of(self.problem, infills)
+
+    def _differs(self, told: Evaluated) -> bool:
+        """Whether the caller of `tell` has just shown that it has an evaluation of its own."""
+        if self._is_evaluating or self.scheme.settings.is_told:
+            return False
+        self._told_front = self._told_front or Archive(told, self.max_front)
+        self._told_front.add(told)
+        # A subclass may be costly, or not be meant to be called at all: what is told is taken.
+        if not self.problem.is_compiled or not is_stock(self.evaluator):
+            return True
+        return not told.agrees_with(Evaluated.by_engine(self.problem, told.sequences))
+
+
+def _front_of(n_threads: int | None, problem: Any, termination: Any, seed: int) -> Array:
+    algorithm = NEPSO(n_threads=n_threads).setup(problem, termination=termination, seed=seed)
+    while algorithm.has_next():
+        algorithm.next()
+    return algorithm.front.members.sequences

@@ -6,7 +6,8 @@ import time
 import numpy as np
 
 from ...fronts.archive import Archive
-from ...kernels.engine import LANES, MAKESPAN, Scalarization, moves_per_step
+from ...kernels.engine import LANES, MAKESPAN, N_METRICS, Scalarization, moves_per_step
+from ...model.objectives import OBJECTIVES
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
@@ -40,7 +41,10 @@ class AnnealingScheme(Scheme):
         engine, coefficients = problem.engine, problem.coefficients
         self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1]
         self.recipe = recipe_for(engine, coefficients, settings.seeding, settings.swarm)
-        self.per_move = engine.seconds_per_move(Scalarization.linear(coefficients.sum(axis=0)))
+        limited = np.isin(OBJECTIVES, list(problem.limits))
+        self.per_move = engine.seconds_per_move(
+            Scalarization.linear(coefficients.sum(axis=0) + limited)
+        )
         self.clock = WorkClock(
             budget,
             default_work=_default_work(max(problem.n_free, 1)),
@@ -51,10 +55,14 @@ class AnnealingScheme(Scheme):
 
         # The rest is done now, before the clock starts.
         sample, activities = problem.sample(), dict(self.recipe)
-        spread = problem.score(engine.score(sample)).std(axis=0)
-        self.random_spread = np.where(spread > 0, spread, 1.0)
+        self.sampled = engine.score(sample)
         self.has_flow_beams = Activity.FLOW_BEAM in activities
-        compile_search(engine, coefficients, sample[0], Activity.EVOLVE in activities)
+        compile_search(
+            engine,
+            np.vstack([coefficients, np.eye(N_METRICS)[limited]]),
+            sample[0],
+            Activity.EVOLVE in activities,
+        )
         self.beams.compile(activities)
 
     def seed(self) -> Array:
@@ -70,7 +78,7 @@ class AnnealingScheme(Scheme):
         super().settle(seeds, archive)
         problem, count = self.problem, self.count
         starts = seeds.sequences[np.arange(count) % len(seeds.F)]
-        self.swarm = Swarm(problem, starts, self.random_spread, self.rng)
+        self.swarm = Swarm(problem, starts, self.sampled, self.rng)
         enough = ENOUGH * problem.n_free**2.5 * self.per_move * count
         self.plan = Plan(
             self.recipe, enough, self.per_move * moves_per_step(problem.n_var, 0) * count
@@ -121,11 +129,13 @@ class AnnealingScheme(Scheme):
         is_timed = self.budget.limits.seconds < math.inf
         work = max(GENERATION, is_timed * SHORTEST_GENERATION * self.clock.work_per_second)
         stretch, started = self.plan.stretch(self.clock.read(), work), time.perf_counter()
-        front = self.problem.engine_front(self.archive.members.F)
+        front = self.problem.engine_front(self.archive.members.F, self.archive.is_feasible)
         found, n_scored = self.local_search.run(
             self.swarm.walks, self.swarm.scalarizations, stretch, front
         )
         self.clock.record(stretch.work, time.perf_counter() - started, n_scored)
+        if not self.archive.is_feasible:  # The kernels keep only what is within the limits.
+            found = np.vstack([found, *(walk.best for walk in self.swarm.walks)])
         return found, stretch.stages[1] == 1
 
     def _build(self) -> Array:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...kernels.engine import FLOW_TIME, MAKESPAN, Construction
+from ...kernels.engine import FLOW_TIME, MAKESPAN, N_METRICS, Construction
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...util.arrays import Array
 from ...util.threads import in_threads
@@ -34,7 +34,7 @@ class Beams:
         self.frozen = np.array(problem.frozen, int)
 
     def compile(self, activities: Collection[Activity]) -> None:
-        engine, weights = self.problem.engine, self.problem.coefficients.sum(axis=0)
+        engine, weights = self.problem.engine, np.ones(N_METRICS)
         if Activity.FLOW_BEAM in activities and (flow := engine.flow_time_beams()):
             flow.start(weights, np.zeros(4), self.frozen, self.frozen[:0], 1).grow(0)
         if Activity.MAKESPAN_BEAM in activities and (makespan := engine.makespan_beams()):
@@ -114,7 +114,7 @@ class Beams:
                 )
                 for head, tail in beam.best(_N_RESULTS)
             ]
-            return self.problem.frozen_first(np.array(sequences, np.int64)), width * beam.level // 2
+            return self.problem.repaired(np.array(sequences, np.int64)), width * beam.level // 2
 
         found, counts = zip(*in_threads(search, starts, self.budget.threads, stop), strict=True)
         self.budget.count(sum(counts))  # A level of one node costs about half an evaluation.

@@ -50,7 +50,8 @@ class Budget:
         self._algorithm.evaluator.n_eval += n_evaluations
 
     def evaluate(self, sequences: Array) -> Evaluated:
-        return Evaluated.by(self._algorithm.problem, sequences, self._algorithm)
+        problem = self._algorithm.problem
+        return Evaluated.by(problem, problem.repaired(sequences), self._algorithm)
 
 
 class Position(NamedTuple):

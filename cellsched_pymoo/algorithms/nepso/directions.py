@@ -6,9 +6,12 @@ import numpy as np
 
 from ...kernels.engine import (
     COMBINED,
+    HOLLOW,
+    LATE_PARTS,
     MAKESPAN,
     MEAN_WIP,
     N_METRICS,
+    TARDINESS,
     UNDERUTILIZATION,
     WIP,
     Scalarization,
@@ -17,27 +20,30 @@ from ...util.arrays import Array
 
 MAX_SMOOTHING = 0.6
 CAPPED_SHARE = 0.5
+_PUNCTUAL_SHARE = 4  # Of three or more objectives, one particle in so many puts lateness first.
 
 
 class Direction(NamedTuple):
     """A scalarization but for the scale of the objectives, which is learnt as the front grows."""
 
     weights: Array  # one weight an objective
-    smoothing: float  # `wip` is a staircase; this much `mean_wip` gives its steps a slope
+    # `wip` and `late_parts` are staircases; this much `mean_wip` or `tardiness` gives them a slope.
+    smoothing: float
     cap: Array | None = None  # objective values beyond which the weights count double
 
-    def scalarization(self, coefficients: Array, scale: Array) -> Scalarization:
+    def scalarization(self, coefficients: Array, scale: Array, spread: Array) -> Scalarization:
+        """`spread` is that of each metric over random sequences."""
         plain = self.weights / scale @ coefficients
         if np.flatnonzero(plain).tolist() == [MAKESPAN]:
             return Scalarization.linear(np.eye(N_METRICS)[MAKESPAN])
         weights = plain.copy()
         weights[[WIP, UNDERUTILIZATION, COMBINED]] += np.array([1, 100, -1]) * plain[COMBINED]
         weights[MEAN_WIP] += self.smoothing * weights[WIP]
-        return (
-            Scalarization.linear(weights)
-            if self.cap is None
-            else Scalarization(weights, plain, self.cap @ coefficients)
+        weights[TARDINESS] += (
+            self.smoothing * weights[LATE_PARTS] * spread[LATE_PARTS] / spread[TARDINESS] / 2
         )
+        linear = Scalarization.linear(weights)
+        return linear if self.cap is None else linear.capped(HOLLOW, plain, self.cap @ coefficients)
 
 
 def spread_directions(coefficients: Array, count: int, rng: np.random.Generator) -> list[Direction]:
@@ -48,6 +54,13 @@ def spread_directions(coefficients: Array, count: int, rng: np.random.Generator)
         directions = np.column_stack([first, 1 - first])
     else:
         directions = rng.dirichlet(np.full(len(coefficients), 0.7), count) + 0.005
+    for objective in np.flatnonzero(
+        coefficients[:, [TARDINESS, LATE_PARTS]].any(axis=1) & (len(coefficients) > 2)
+    ):
+        # Planners want the end of the front at which little is late, which chance seldom aims at.
+        leaning = np.argsort(-directions[:, objective])[: count // _PUNCTUAL_SHARE]
+        directions[leaning, objective] += np.geomspace(100, 3, len(leaning))
+        directions /= directions.sum(axis=1, keepdims=True)
     if len(coefficients) > 1 and count > len(coefficients):
         # Makespan alone has a much faster kernel, so its end of the front is sought by itself.
         for objective in np.flatnonzero(coefficients[:, MAKESPAN]):

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...fronts.archive import Archive
 from ...operators.local_search import LocalSearch
+from ...operators.moves import insert, interchange
 from ...operators.neh_sampling import BEAM_WIDTH, neh_sample
 from ...problems.encoding import reposition
 from ...problems.evaluated import Evaluated
@@ -42,10 +43,19 @@ class PaperScheme(Scheme):
         leader = self.global_best_position if self.settings.swarm else self.own_best_positions
         sequences = self.particles.fly(self.inertia, self.own_best_positions, leader, self.rng)
         self.inertia = max(LEAST_INERTIA, self.inertia * INERTIA_DECAY)
-        return self.problem.frozen_first(sequences)
+        if self.settings.is_told and self.settings.local_search:
+            # The local tries cannot follow one another, so all set out from the global best.
+            best = np.repeat(self.global_best.sequences, self._n_tries, axis=0)
+            tries = (
+                move(best, self.rng, len(self.problem.frozen)) for move in (insert, interchange)
+            )
+            sequences = np.vstack([sequences, *tries])
+        return self.problem.repaired(sequences)
 
     def search(self, swarm: Evaluated) -> None:
-        if self.problem.frozen:
+        count = len(self.own_best.F)
+        swarm, tries = swarm.rows(slice(count)), swarm.rows(slice(count, None))
+        if self.problem.frozen or self.problem.precedence:
             self.particles.repair(swarm.sequences)
         improved = swarm.beats(self.own_best, self.weights)
         self.own_best = self.own_best.replaced(improved, swarm)
@@ -59,14 +69,22 @@ class PaperScheme(Scheme):
                 self.own_best_positions[leader],
             )
 
-        if self.settings.local_search:
-            search = LocalSearch(tries=max(1, round(LOCAL_SEARCH_RATE * len(swarm.F))))
-            self.global_best = search.improve(
+        if not self.settings.local_search:
+            return
+        if self.settings.is_told:
+            tried = Evaluated.joined([self.global_best, tries])
+            self.global_best = tried.rows([tried.best(self.weights)])
+        else:
+            self.global_best = LocalSearch(self._n_tries).improve(
                 self.global_best, self.weights, self.evaluate, self.rng, len(self.problem.frozen)
             )
-            self.global_best_position = reposition(
-                self.global_best_position, self.global_best.sequences
-            )
+        self.global_best_position = reposition(
+            self.global_best_position, self.global_best.sequences
+        )
+
+    @property
+    def _n_tries(self) -> int:
+        return max(1, round(LOCAL_SEARCH_RATE * len(self.own_best.F)))
 
     def progress(self) -> float:
         return float(self.budget.n_generations / N_GENERATIONS)

@@ -133,6 +133,10 @@ class Plan:
                 del self.phases[0]
         self.began = clock.now
 
+    def is_over(self, clock: Position) -> bool:
+        """Whether this phase is."""
+        return clock.now >= self.phases[0].end
+
     def work_left(self, clock: Position) -> float:
         """In this phase."""
         return max((self.phases[0].end - clock.now) * clock.work, 1e-4)

@@ -14,12 +14,14 @@ from .budget import Budget
 
 
 class Settings(NamedTuple):
-    """NEPSO's arguments of the same names."""
+    """Most are NEPSO's arguments of the same names."""
 
     pop_size: int | None
     seeding: bool
     swarm: bool
     local_search: bool
+    # The caller tells values of its own, so every candidate must go out through `ask`.
+    is_told: bool = False
 
 
 class Scheme(ABC):
@@ -68,4 +70,4 @@ class Scheme(ABC):
         return evaluated
 
     def random_sequences(self, count: int) -> Array:
-        return self.problem.frozen_first(np.argsort(self.rng.random((count, self.problem.n_var))))
+        return self.problem.repaired(np.argsort(self.rng.random((count, self.problem.n_var))))

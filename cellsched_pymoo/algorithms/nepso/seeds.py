@@ -30,5 +30,6 @@ def quick_seeds(
         )
         total += n_scored
         orders.insert(0, sequence)
-    seeds = problem.frozen_first(np.array(orders))
-    return with_perturbations(seeds, max(count, len(seeds)), rng, len(problem.frozen)), total
+    seeds = problem.repaired(np.array(orders))
+    perturbed = with_perturbations(seeds, max(count, len(seeds)), rng, len(problem.frozen))
+    return problem.repaired(perturbed), total

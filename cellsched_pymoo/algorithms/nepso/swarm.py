@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...kernels.engine import TEMPERATURE, Scalarization, Walk
+from ...kernels.engine import LIMITS, MAKESPAN, TEMPERATURE, Scalarization, Walk
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
@@ -14,6 +14,8 @@ from .particles import Particles
 INERTIA = 0.7
 # A particle joins another that leads it, by its own cost, by this x sqrt(parts) temperatures.
 FOLLOW = 0.5
+# For passing a limit by the spread of random sequences, in widths of the front.
+FIRST_PENALTY, LEAST_PENALTY, MOST_PENALTY = 8.0, 0.5, 1e5
 
 
 class Swarm:
@@ -23,11 +25,17 @@ class Swarm:
         self,
         problem: CellSchedulingProblem,
         sequences: Array,
-        random_spread: Array,
+        sampled: Array,
         rng: np.random.Generator,
     ) -> None:
-        """`random_spread` is that of each objective over random sequences."""
-        self.problem, self.random_spread, self.rng = problem, random_spread, rng
+        """`sampled` are the metrics of random sequences."""
+        self.problem, self.rng = problem, rng
+        self.random_spread, self.metric_spread = (
+            np.where(table.std(axis=0) > 0, table.std(axis=0), 1.0)
+            for table in (problem.score(sampled), sampled)
+        )
+        self.limits = problem.engine_front(problem.score(sampled)).limits
+        self.penalties = np.tile(np.isfinite(self.limits) * FIRST_PENALTY, (len(sequences), 1))
         self.sequences = self.own_best = sequences
         self.particles = Particles(sequences, rng)
         self.directions: list[Direction] = []
@@ -50,13 +58,17 @@ class Swarm:
     def rescale(self, front: Evaluated, is_opening: bool) -> None:
         """Suit the scalarizations to the front as it now is."""
         scale, coefficients = self._scale(front, is_opening), self.problem.coefficients
-        self.scalarizations = [each.scalarization(coefficients, scale) for each in self.directions]
+        self.scalarizations = [
+            each.scalarization(coefficients, scale, self.metric_spread) for each in self.directions
+        ]
+        if self.problem.limits:
+            self._penalise()
 
     def fly_towards(self, leaders: Array) -> Array:
         particles = self.particles
         particles.repair(self.sequences)
         flown = particles.fly(INERTIA, particles.at(self.own_best), particles.at(leaders), self.rng)
-        return self.problem.frozen_first(flown)
+        return self.problem.repaired(flown)
 
     def start_walks(self, starts: Array) -> None:
         self.walks = [
@@ -80,6 +92,19 @@ class Swarm:
 
     def end_walks(self) -> None:
         self.own_best, self.walks = np.array([walk.best for walk in self.walks], np.int64), []
+
+    def _penalise(self) -> None:
+        """A particle's penalty rises while it is beyond a limit, and sinks while it is within."""
+        is_beyond = self.problem.engine.score(self.sequences) > self.limits
+        steered = np.clip(
+            self.penalties * np.where(is_beyond, 2.0, 0.8), LEAST_PENALTY, MOST_PENALTY
+        )
+        self.penalties = steered * np.isfinite(self.limits)
+        for particle, own in enumerate(self.scalarizations):
+            penalties = self.penalties[particle] / self.metric_spread
+            if own.is_makespan:  # Its weight is 1, not that of a width of the front.
+                penalties *= self.metric_spread[MAKESPAN]
+            self.scalarizations[particle] = own.capped(LIMITS, penalties, self.limits)
 
     def _scale(self, front: Evaluated, is_opening: bool) -> Array:
         least = self.random_spread * (1 if is_opening else 0.05)

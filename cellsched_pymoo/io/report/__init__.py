@@ -11,7 +11,7 @@ import numpy as np
 
 from ...fronts.result import Result
 from ...model import Schedule, text
-from ...model.objectives import LABELS
+from ...model.objectives import label
 from ...plotting.style import FILLS
 from ...util.arrays import Array
 
@@ -40,12 +40,12 @@ def report_bytes(result: Result) -> bytes:
         "hasBuffers": cell.buffer is not None,
         "bottleneck": np.flatnonzero(cell.at_bottleneck).tolist(),
         "down": [(cell.downtime or {}).get(name, ()) for name in cell.machines],
-        "objectives": result.problem.objectives,
-        "labels": LABELS,
+        "objectives": result.objectives,
+        "labels": {name: label(name) for name in result.figures("today")},
         "colours": FILLS,
         "points": [{"number": index + 1, **points[index]} for index in sorted(points)],
         "chosen": sorted(points).index(result.chosen),
-        "today": _point(today, per_unit),
+        "today": _point(today, per_unit) | {"metrics": result.figures("today")},
     }
     folder = files(__name__)
     assets = {
@@ -67,6 +67,14 @@ def _rules(result: Result) -> list[str]:
         said.append(f"Parts are held back (pull){safety}.")
     if policy.wip_cap:
         said.append(f"At most {policy.wip_cap} parts are in the line.")
+    said += [
+        f"{label(name)} is at most {text.number(most)}."
+        for name, most in result.problem.limits.items()
+    ]
+    pairs = [f"{cell.parts[a]} before {cell.parts[b]}" for a, b in result.problem.precedence]
+    said += [f"In the sequence: {', '.join(pairs[:12])}{', ...' * (len(pairs) > 12)}."] * bool(
+        pairs
+    )
     limits = {
         "Waiting places": (cell.buffer, cell.stations),
         "Longest wait": (cell.max_wait, cell.stations),
@@ -94,6 +102,7 @@ def _points(result: Result, per_unit: float) -> dict[int, dict[str, Any]]:
         if size > _MAX_PACKED:
             break
         points[index] = _point(result.problem.schedule(result.X[index]), per_unit)
+        points[index]["metrics"] = result.figures(index)
         size += len(points[index]["packed"]) + 300
     return points
 
@@ -127,7 +136,7 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
         "utilization": np.nan_to_num(schedule.utilization, nan=-1).round(4).tolist(),
     }
     packed = zlib.compress(json.dumps(detail, separators=(",", ":")).encode())
-    return {"metrics": schedule.metrics, "packed": base64.b64encode(packed).decode()}
+    return {"packed": base64.b64encode(packed).decode()}
 
 
 def _whole(times: np.ndarray, per_unit: float) -> Any:

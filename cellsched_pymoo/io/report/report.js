@@ -39,7 +39,7 @@ function axis(name, from, to) {
   const least = Math.min(...values), most = Math.max(...values);
   const margin = Math.max(0.07 * (most - least), 1e-6 * most) || 1;
   const low = least - (most > least ? margin : 1), high = most + (most > least ? margin : 1);
-  const ticks = roundTicks(low, high, 7).filter((tick) => name !== "wip" || Number.isInteger(tick));
+  const ticks = roundTicks(low, high, 7).filter((tick) => !["wip", "late_parts"].includes(name) || Number.isInteger(tick));
   return { ticks, at: (value) => from + ((value - low) / (high - low)) * (to - from) };
 }
 
@@ -78,10 +78,13 @@ function drawFigures() {
     : `Point ${point.number}${selected === data.chosen ? " (chosen)" : ""}`;
   const rows = Object.entries(point.metrics).map(([name, value]) => {
     const today = data.today.metrics[name];
-    const gain = today ? `${((100 * (today - value)) / today).toFixed(1)}%` : "-";
+    const gain = today ? `${((100 * (today - value)) / Math.abs(today)).toFixed(1)}%` : value > 0 ? "worse" : "-";
     return [data.objectives.includes(name) ? "objective" : "", data.labels[name], number(value), number(today), gain];
   });
   fillTable($("figures"), ["", "This point", "Today", "Gain"], rows);
+  const losses = Object.entries(point.metrics).filter(([name, value]) => value > data.today.metrics[name] + 1e-9 * Math.abs(value)
+    && (!["wip", "combined"].includes(name) || data.objectives.includes(name)));
+  $("losses").textContent = !losses.length ? "" : `Worse than today's order in: ${losses.map(([name]) => data.labels[name]).join("; ")}.`;
   const late = detail.late.map((part) => data.parts[part]);
   $("late").textContent = !data.due ? "" : !late.length ? "No part is late."
     : `${late.length} late: ${late.slice(0, 25).join(", ")}${late.length > 25 ? ", ..." : ""}`;

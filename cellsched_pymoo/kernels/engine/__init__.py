@@ -2,7 +2,8 @@
 
 from ..search.archive import Front
 from ..search.evolution_strategy import StepSizes, mean_at, moves_per_step
-from ..search.walk import TEMPERATURE, Cooling, Scalarization, Walk, gain_for
+from ..search.precedence import in_order
+from ..search.walk import HOLLOW, LIMITS, TEMPERATURE, Cooling, Scalarization, Walk, gain_for
 from ..timing.line import (
     COMBINED,
     FLOW_TIME,
@@ -27,8 +28,10 @@ __all__ = [
     "ALL_METRICS",
     "COMBINED",
     "FLOW_TIME",
+    "HOLLOW",
     "LANES",
     "LATE_PARTS",
+    "LIMITS",
     "MAKESPAN",
     "MEAN_WIP",
     "N_METRICS",
@@ -52,6 +55,7 @@ __all__ = [
     "engine_for",
     "first_non_permutation",
     "gain_for",
+    "in_order",
     "mean_at",
     "moves_per_step",
 ]

@@ -12,6 +12,7 @@ from ...util.arrays import Array
 from ..search.archive import Front, LocalArchive
 from ..search.evolution_strategy import StepSizes
 from ..search.insertion import all_insertions
+from ..search.random_neighbours import draw_neighbours
 from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
 from ..tools.vector import aligned_zeros
 from .constructions import FlowTimeBeams, MakespanBeams
@@ -136,12 +137,22 @@ class Engine(ABC):
             np.array(sequence, np.int32),
             aligned_zeros((3,), float),
             aligned_zeros((1,), np.uint64),
+            aligned_zeros(sequence.shape, np.int32),
         )
         walk.sequence[:] = sequence
         walk.rng[0] = rng.integers(2**63)
         size = self._typical_cost(self.score(sequence[None])[0], scalarization)
         walk.state[:] = max(size, 1e-9) * 1e-3 / len(sequence), rng.integers(len(sequence)), np.inf
         return walk
+
+    def neighbours(self, sequences: Array, count: int, rng: np.random.Generator) -> Array:
+        """So many for each row, in turn; each is one random move away, if any is allowed."""
+        rows = np.require(sequences, np.int32, ["C", "W"])
+        neighbours = np.repeat(rows[:, None], count, axis=1)
+        if self.n_free > 1:
+            state = rng.integers(2**63, size=1, dtype=np.uint64)
+            draw_neighbours(self.line, rows, np.empty(self.n_parts, np.int32), state, neighbours)
+        return neighbours.reshape(-1, self.n_parts)
 
     def anneal(
         self,
@@ -193,7 +204,7 @@ class Engine(ABC):
     ) -> tuple[Array, int]:
         cost, walk.state[BEST_COST] = scalarization.cost(metrics)
         archive = LocalArchive.beyond(front, self.n_parts)
-        search = scalarization, walk, cost, cooling, archive, front.wanted(scalarization.weights)
+        search = scalarization, walk, cost, cooling, archive, front.wanted(scalarization.used)
         n_scored = self._run_annealer(search, workspace)
         return archive.new_sequences(), n_scored
 

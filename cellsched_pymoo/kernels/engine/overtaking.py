@@ -12,6 +12,7 @@ from ..search.anneal_overtaking import anneal_with_overtaking
 from ..search.archive import Front, LocalArchive
 from ..search.enumerate_overtaking import enumerate_overtaking
 from ..search.evolution_strategy import Samples, StepSizes, evolve
+from ..search.precedence import in_order
 from ..search.walk import Scalarization, Walk
 from ..timing.lanes import Lanes
 from ..timing.line import N_METRICS, Line
@@ -39,7 +40,7 @@ class QueueEngine(Engine):
         workspace: Workspace | None = None,
     ) -> tuple[Array, int]:
         frozen, workspace = walk.sequence[: self.line.n_frozen].copy(), workspace or Workspace()
-        archive, wanted = LocalArchive.beyond(front, len(mean)), front.wanted(scalarization.weights)
+        archive, wanted = LocalArchive.beyond(front, len(mean)), front.wanted(scalarization.used)
         search = scalarization, mean, frozen, walk.rng, step_sizes, archive, wanted
         queues, lanes = workspace.get(self._queues)
         evolve(
@@ -47,7 +48,7 @@ class QueueEngine(Engine):
         )
         order = np.argsort(mean, kind="stable")
         walk.sequence[len(frozen) :] = order[~np.isin(order, frozen)]
-        walk.best[:] = walk.sequence
+        walk.sequence[:] = walk.best[:] = in_order(self.line.before, walk.sequence[None])[0]
         return np.argsort(archive.new_sequences()), step_sizes.n_steps * LANES
 
     def prover(

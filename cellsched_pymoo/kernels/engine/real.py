@@ -89,7 +89,7 @@ class RealSequenceEngine(_OneLane, LaneEngine):
         if self.pushed and scalarization.is_makespan:
             return self.pushed.seconds_per_move(scalarization)
         n_steps = 0.55 * self.n_free + 2 * min(self.n_free, LANES)
-        if self.line.rules & PULL and scalarization.weights[: COMBINED + 1].any():
+        if self.line.rules & PULL and scalarization.used[: COMBINED + 1].any():
             n_steps += self.n_parts + min(self.n_free, LANES)
         return 1e-6 + n_steps * self._seconds_per_step
 
@@ -116,6 +116,7 @@ class RealSequenceEngine(_OneLane, LaneEngine):
         self, sequence: Array, n_fixed: int, seconds: float
     ) -> Callable[[Front], tuple[Array, bool]]:
         order, (head, lanes, steps, _) = np.array(sequence, np.int32), self._lanes()
+        places = np.empty_like(order)
         n_batches = int(
             seconds / (2e-7 + 4 * self.seconds_per_scan + 3 * self.n_parts * self._seconds_per_step)
             + 0.9
@@ -124,7 +125,16 @@ class RealSequenceEngine(_OneLane, LaneEngine):
         def search(front: Front) -> tuple[Array, bool]:
             archive = LocalArchive.beyond(front, self.n_parts)
             is_done = enumerate_in_sequence(
-                self.line, order, n_fixed, archive, front.wanted(), head, lanes, steps, n_batches
+                self.line,
+                order,
+                n_fixed,
+                archive,
+                front.wanted(),
+                head,
+                lanes,
+                steps,
+                places,
+                n_batches,
             )
             return archive.new_sequences(), is_done
 

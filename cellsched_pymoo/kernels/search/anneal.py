@@ -11,6 +11,7 @@ from .archive import LocalArchive, offer
 from .boltzmann import draw_lane, price_lanes, within_reach
 from .moves import INTERCHANGE, apply_move, copy
 from .neighbours import advance, plan_insertions, plan_interchanges
+from .precedence import find_places, lanes_in_order
 from .walk import CURSOR, TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
 
 # The mix of moves, as chances.
@@ -21,7 +22,7 @@ _WHOLE_FAMILY = 0.3  # the block runs on to the next changeover
 
 
 @helper
-def _draw_move(line: AnyLine, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
+def draw_move(line: AnyLine, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
     """Source, length and first target of a set of moves that change nothing before `cursor`."""
     n_parts = len(sequence)
     far = uniform(rng) < _FAR
@@ -70,6 +71,7 @@ def anneal_in_lanes(
     share = cooling.first_share
     decay = (cooling.last_share / share) ** (1 / max(cooling.n_moves, 1))
     timed, n_scored = n_parts, 0
+    find_places(sequence, walk.places)
     for _ in range(cooling.n_moves):
         if n_scored >= cooling.max_evaluations:
             break
@@ -81,7 +83,7 @@ def anneal_in_lanes(
         advance(line, head, steps, sequence, timed, cursor, wanted)
         timed = cursor
 
-        source, length, target = _draw_move(line, sequence, cursor, rng)
+        source, length, target = draw_move(line, sequence, cursor, rng)
         if length == INTERCHANGE:
             n_steps = plan_interchanges(steps, sequence, source, target)
         else:
@@ -95,6 +97,8 @@ def anneal_in_lanes(
         near = within_reach(costs, cost, temperature) & (1 << n_lanes) - 1
         if target <= source < target + LANES:
             near &= ~(1 << (source - target))
+        if len(line.before):
+            near = lanes_in_order(line.before, walk.places, near, source, length, target)
 
         chosen = draw_lane(costs, near, cost, temperature, rng) if near else -1
         while near:
@@ -108,6 +112,8 @@ def anneal_in_lanes(
         went_uphill = False
         if chosen >= 0:
             apply_move(sequence, source, length, target + chosen)
+            if len(line.before):
+                find_places(sequence, walk.places)
             went_uphill = record_move(walk, cost, costs[0, chosen])
             cost = costs[0, chosen]
         temperature = steer(temperature, went_uphill, share, cooling.gain)

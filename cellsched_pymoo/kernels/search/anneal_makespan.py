@@ -7,6 +7,7 @@ from ..timing.line import Grid, Line
 from ..tools.jit import int64, kernel, uint32
 from ..tools.random import uniform
 from .moves import apply_move, copy
+from .precedence import find_places, open_gaps
 from .walk import BEST_COST, CURSOR, TEMPERATURE, Cooling, Walk, steer
 
 
@@ -34,6 +35,9 @@ def anneal_makespan(
         if not line.n_frozen <= cursor < n_parts:
             cursor = line.n_frozen
         first, last = max(line.n_frozen, cursor - reach), min(n_parts - 1, cursor + reach)
+        if len(line.before):
+            find_places(sequence, walk.places)
+            first, last = open_gaps(line.before, walk.places, sequence[cursor], first, last)
         extend_heads(line, heads, sequence, min(n_heads, cursor), last, cursor)
         extend_tails(
             line, tails, sequence, min(n_tails, n_parts - 1 - cursor), n_parts - 1 - first, cursor

@@ -7,28 +7,36 @@ import numpy as np
 from ...util.arrays import Array
 from ..timing.any_line import AnyLanes, AnyLine, AnyQueues, score_queues
 from ..timing.line import PART_BITS
-from ..tools.jit import helper, kernel
+from ..tools.jit import helper, int64, kernel
 from ..tools.random import between, uniform
 from ..tools.vector import LANES
 from .archive import LocalArchive, offer
 from .boltzmann import draw_lane, price_lanes, within_reach
 from .moves import INTERCHANGE, apply_move, copy
+from .precedence import find_places, lanes_in_order
 from .walk import TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
 
 # The mix of moves, as chances.
 _INTERCHANGES = 0.5
 _FAR = 0.9  # anywhere, not just within _NEAR places
 _NEAR = 8
+_TRIES = 20  # for a move that precedence allows
 
 
 @helper
-def _make_move(line: AnyLine, sequence: Array, rng: Array) -> None:
+def _make_move(line: AnyLine, sequence: Array, places: Array, rng: Array) -> None:
     n_parts = len(sequence)
-    source = between(rng, line.n_frozen, n_parts)
-    reach = n_parts if uniform(rng) < _FAR else _NEAR
-    target = between(rng, max(line.n_frozen, source - reach), min(n_parts, source + reach + 1) - 1)
-    target += target >= source
-    apply_move(sequence, source, INTERCHANGE if uniform(rng) < _INTERCHANGES else 1, target)
+    for _ in range(_TRIES):
+        source = between(rng, line.n_frozen, n_parts)
+        reach = n_parts if uniform(rng) < _FAR else _NEAR
+        target = between(
+            rng, max(line.n_frozen, source - reach), min(n_parts, source + reach + 1) - 1
+        )
+        target += target >= source
+        length = INTERCHANGE if uniform(rng) < _INTERCHANGES else 1
+        if lanes_in_order(line.before, places, int64(1), source, length, target):
+            apply_move(sequence, source, length, target)
+            return
 
 
 @kernel
@@ -53,9 +61,11 @@ def anneal_with_overtaking(
     n_moves = min(cooling.n_moves, (cooling.max_evaluations + LANES - 1) // LANES)
     decay = (cooling.last_share / share) ** (1 / max(n_moves, 1))
     for _ in range(n_moves):
+        if len(line.before):
+            find_places(sequence, walk.places)
         for lane in range(LANES):
             copy(sequence, trials[lane])
-            _make_move(line, trials[lane], rng)
+            _make_move(line, trials[lane], walk.places, rng)
             for place in range(len(sequence)):
                 part = trials[lane, place]
                 row = place if queues.in_any_order else part  # In order, they need no sorting.

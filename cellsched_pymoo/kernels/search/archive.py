@@ -14,6 +14,7 @@ from ..tools.vector import LANES, aligned_zeros
 # Equal sums of fractions can differ in their last bits; such points are one point.
 TOLERANCE = 1e-12
 _SPARE_SLOTS = 512
+NO_LIMITS = np.full(N_METRICS, np.inf)
 
 
 class Front(NamedTuple):
@@ -21,14 +22,15 @@ class Front(NamedTuple):
 
     coefficients: Array  # [objective, metric]: objectives are linear in the metrics
     values: Array  # [point, objective]
+    limits: Array = NO_LIMITS  # by metric; a point beyond one is of no interest
 
     @classmethod
     def empty(cls, coefficients: Array) -> "Front":
         return cls(coefficients, np.empty((0, len(coefficients))))
 
-    def wanted(self, weights: Array | float = 0.0) -> int:
-        """The metrics that a kernel must work out: these objectives', and those with a weight."""
-        return metric_bits(np.logical_or(self.coefficients.any(axis=0), weights))
+    def wanted(self, used: Array | bool = False) -> int:
+        """The metrics that a kernel must work out: those of the front, and the others used."""
+        return metric_bits(np.isfinite(self.limits) | self.coefficients.any(axis=0) | used)
 
 
 @struct
@@ -36,6 +38,7 @@ class LocalArchive(NamedTuple):
     """A front that starts as the known one and gains the sequences that improve on it."""
 
     coefficients: Array
+    limits: Array
     point: Array  # the candidate being offered
     values: Array  # [slot, objective]; infinite in a slot that has been vacated
     sequences: Array
@@ -52,7 +55,9 @@ class LocalArchive(NamedTuple):
         counts[0] = len(known)
         point = aligned_zeros((len(coefficients),), float)
         sequences = np.empty((n_slots, n_parts), np.int32)
-        return cls(coefficients, point, values, sequences, np.zeros(n_slots, bool), counts)
+        return cls(
+            coefficients, front.limits, point, values, sequences, np.zeros(n_slots, bool), counts
+        )
 
     def new_sequences(self) -> Array:
         found: Array = self.sequences[self.is_new]
@@ -61,7 +66,13 @@ class LocalArchive(NamedTuple):
 
 @inlined
 def is_dominated(archive: LocalArchive, metrics: Array, lane: int) -> bool:
-    """Whether a known point is at least as good as `metrics[:, lane]` in every objective."""
+    """Whether a known point is at least as good as `metrics[:, lane]` in every objective.
+
+    One that is beyond a limit counts as dominated.
+    """
+    for metric in range(N_METRICS):
+        if metrics[metric, lane] > archive.limits[metric]:
+            return True
     point, values, size = archive.point, archive.values, archive.counts[0]
     for objective in range(len(point)):
         value = 0.0

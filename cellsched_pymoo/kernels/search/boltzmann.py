@@ -23,12 +23,11 @@ def price_lanes(scalarization: Scalarization, lanes: AnyLanes, wanted: int, cost
     for metric in range(N_METRICS):
         if wanted >> metric & 1:
             value = load(lanes.totals, metric)
-            excess = maximum(value - scalarization.caps[metric], 0.0)
-            total = (
-                total
-                + value * scalarization.weights[metric]
-                + excess * scalarization.penalties[metric]
-            )
+            total = total + value * scalarization.weights[metric]
+            for row in range(2):
+                if scalarization.penalties[row, metric]:
+                    excess = maximum(value - scalarization.caps[row, metric], 0.0)
+                    total = total + excess * scalarization.penalties[row, metric]
     store(costs, 0, total)
 
 

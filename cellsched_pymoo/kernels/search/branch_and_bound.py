@@ -137,6 +137,16 @@ def _bound(line: Line, branch: Branch, length: int, scratch: Array) -> None:
     bound[CHANGEOVER_TIME, 0] = totals[CHANGEOVER_TIME] / line.ticks_per_unit
 
 
+@inlined
+def _jumps_ahead(before: Array, sequence: Array, depth: int) -> bool:
+    """Whether the part at that position has a predecessor among those still to be placed."""
+    for pair in range(len(before)):
+        for place in range(depth + 1, len(sequence) if before[pair, 1] == sequence[depth] else 0):
+            if sequence[place] == before[pair, 0]:
+                return True
+    return False
+
+
 @kernel
 def branch_and_bound(
     line: Line, branch: Branch, n_fixed: int, archive: LocalArchive, scratch: Array, n_nodes: int
@@ -153,6 +163,8 @@ def branch_and_bound(
             depth -= 1
             continue
         sequence[depth], sequence[other] = sequence[other], sequence[depth]
+        if _jumps_ahead(line.before, sequence, depth):
+            continue
         _place(line, branch, depth)
         _bound(line, branch, depth + 1, scratch)
         if depth + 1 == len(sequence):

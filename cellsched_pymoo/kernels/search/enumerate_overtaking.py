@@ -9,6 +9,7 @@ from ..tools.jit import kernel
 from ..tools.permutations import next_permutation
 from ..tools.vector import LANES
 from .archive import LocalArchive, offer
+from .precedence import ranks_in_order
 
 
 @kernel
@@ -35,7 +36,8 @@ def enumerate_overtaking(
             more = more and next_permutation(sequence, n_fixed)
         score_queues(line, grid, rule, queues, lanes, wanted)
         for lane in range(LANES):
-            slot = offer(archive, lanes.totals, lane)
+            is_allowed = ranks_in_order(line.before, queues.rank, lane)
+            slot = offer(archive, lanes.totals, lane) if is_allowed else -1
             if slot >= 0:
                 for part in range(len(sequence)):
                     archive.sequences[slot, queues.rank[part, lane] >> PART_BITS] = part

@@ -19,6 +19,7 @@ from ..tools.structs import struct
 from ..tools.vector import LANES, aligned_zeros
 from .archive import LocalArchive, offer
 from .boltzmann import price_lanes
+from .precedence import put_ranks_in_order
 from .walk import Scalarization
 
 _PAIRS = LANES // 2
@@ -120,6 +121,7 @@ def evolve(
         for place in range(len(frozen)):
             for lane in range(LANES):
                 queues.rank[frozen[place], lane] = place << PART_BITS | frozen[place]
+        put_ranks_in_order(line.before, queues.rank)
         score_queues(line, grid, rule, queues, lanes, wanted)
         for lane in range(LANES):
             slot = offer(archive, lanes.totals, lane)

@@ -11,13 +11,15 @@ from ..tools.structs import struct
 from .moves import copy
 
 TEMPERATURE, CURSOR, BEST_COST = range(3)
+HOLLOW, LIMITS = range(2)
 
 
 @struct
 class Scalarization(NamedTuple):
-    """A cost: weights . metrics + penalties . max(0, metrics - caps).
+    """A cost: weights . metrics + penalties . max(0, metrics - caps), for both rows of those.
 
-    The penalties let a search settle in a hollow of the front, which no weights alone can reach.
+    The first row lets a search settle in a hollow of the front, which no weights alone can reach.
+    The second is for the problem's limits.
     """
 
     weights: Array
@@ -26,15 +28,28 @@ class Scalarization(NamedTuple):
 
     @classmethod
     def linear(cls, weights: Array) -> "Scalarization":
-        return cls(weights, np.zeros(N_METRICS), np.zeros(N_METRICS))
+        return cls(weights, np.zeros((2, N_METRICS)), np.zeros((2, N_METRICS)))
+
+    def capped(self, row: int, penalties: Array, caps: Array) -> "Scalarization":
+        capped = Scalarization(self.weights, self.penalties.copy(), self.caps.copy())
+        capped.penalties[row], capped.caps[row] = penalties, np.where(penalties > 0, caps, 0)
+        return capped
+
+    @property
+    def used(self) -> Array:
+        """Which metrics count."""
+        used: Array = self.penalties.any(axis=0) | (self.weights != 0)
+        return used
 
     @property
     def is_makespan(self) -> bool:
         """Whether nothing else counts."""
-        return np.flatnonzero(self.weights + self.penalties).tolist() == [MAKESPAN]
+        return np.flatnonzero(self.used).tolist() == [MAKESPAN]
 
     def cost(self, metrics: Array) -> Array:
-        cost: Array = metrics @ self.weights + np.maximum(metrics - self.caps, 0) @ self.penalties
+        cost: Array = metrics @ self.weights
+        for penalties, caps in zip(self.penalties, self.caps, strict=True):
+            cost += np.maximum(metrics - caps, 0) @ penalties
         return cost
 
 
@@ -46,6 +61,7 @@ class Walk(NamedTuple):
     best: Array
     state: Array  # TEMPERATURE, CURSOR, BEST_COST
     rng: Array
+    places: Array  # by part, in the sequence; kept only where there is precedence
 
 
 class Cooling(NamedTuple):

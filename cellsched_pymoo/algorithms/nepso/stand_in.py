@@ -1,0 +1,61 @@
+"""A compiled problem that resembles one with its own evaluation, to give the search a start."""
+
+from typing import Any
+
+import numpy as np
+
+from ...model.objectives import OBJECTIVES
+from ...problems.cell_scheduling import CellSchedulingProblem
+from ...problems.evaluated import Evaluated
+from ...util.arrays import Array
+
+_LEAST_LIKENESS = 0.5
+_ALIKE = 0.999
+
+
+def stand_in(
+    problem: CellSchedulingProblem, sample: Evaluated
+) -> tuple[CellSchedulingProblem | None, float]:
+    """For each column of F, the built-in objective that goes with it most closely on the sample.
+
+    With the problem comes the least of those correlations.
+    """
+    metrics = problem.engine.score(sample.sequences)
+    options: dict[str, Any] = {
+        "frozen": problem.frozen,
+        "precedence": problem.precedence,
+        **vars(problem.policy),
+    }
+    options["limits"] = {
+        name: limit for name, limit in problem.limits.items() if name in OBJECTIVES
+    }
+    if (
+        problem.weights is not None
+        and not problem.own_objectives
+        and problem.n_obj == 1
+        and _correlation(sample.F[:, 0], problem.score(metrics)[:, 0]) > _ALIKE
+    ):
+        options |= {"weights": problem.weights, "bounds": problem.objective_bounds}
+        return _quiet(CellSchedulingProblem(problem.cell, problem.objectives, **options)), 1.0
+    names, least = [], 1.0
+    for column in sample.F.T:
+        likeness = np.array([_correlation(column, metric) for metric in metrics.T])
+        # The problem's own choice breaks ties, as between flow time and tardiness on a late cell.
+        best = int((likeness + 1e-9 * np.isin(OBJECTIVES, problem.objectives)).argmax())
+        names += [OBJECTIVES[best]] * bool(likeness[best] >= _LEAST_LIKENESS)
+        least = min(least, float(likeness[best]))
+    if not names:
+        return None, least
+    return _quiet(CellSchedulingProblem(problem.cell, list(dict.fromkeys(names)), **options)), least
+
+
+def _quiet(problem: CellSchedulingProblem) -> CellSchedulingProblem:
+    problem._flatness_checked = True  # The user did not ask for its objectives.
+    return problem
+
+
+def _correlation(first: Array, second: Array) -> float:
+    first, second = first[np.isfinite(first)], second[np.isfinite(first)]
+    if len(first) < 3 or not (np.ptp(first) and np.ptp(second)):
+        return 0.0
+    return float(np.corrcoef(first, second)[0, 1])
