@@ -213,3 +213,44 @@ def test_solve_says_what_holding_back_would_gain(cellsched, saved):
     assert advice in cellsched("solve", saved(THREE)).out
     assert "Holding" not in cellsched("solve", saved(THREE), "--timing", "pull").out
     assert "Holding" not in cellsched("solve", saved("part,Saw,Lathe\nA,4,1\nB,4,1\n")).out
+
+
+def test_the_recommendation_is_never_later_than_today(cellsched):
+    solved = json.loads(
+        cellsched("solve", ROOT / "problems" / "gearbox.csv", "--json", "--time", 0.3).out
+    )
+    assert solved["objectives"] == ["mean_wip", "underutilization", "tardiness"]
+    for name in ("tardiness", "late_parts"):
+        assert solved["chosen"]["metrics"][name] <= solved["today"]["metrics"][name]
+
+
+ON_TIME = "part,Cut,Turn,due\nPin,1,9,20\nCap,8,2,10\nRod,2,6,30\n"
+
+
+def test_no_part_is_late_if_none_need_be_and_a_loss_is_said_in_words(cellsched, saved):
+    assert "No part is late." in cellsched("solve", saved(ON_TIME)).out
+    assert (
+        "Late parts is 1, against 0 today."
+        in cellsched("solve", saved(ON_TIME), "--objectives", "makespan").out
+    )
+    assert "Chosen" in cellsched("solve", saved(ON_TIME), "--pick", "wip").out
+    weighted = json.loads(cellsched("solve", saved(ON_TIME), "--weights", "0.7,0.3", "--json").out)
+    assert len(weighted["objectives"]) == 2
+
+
+def test_limits_and_precedence(cellsched, saved):
+    flags = "solve", saved(ON_TIME), "--json", "--objectives", "makespan"
+    assert (
+        json.loads(cellsched(*flags, "--limit", "late_parts=0").out)["chosen"]["sequence"][0]
+        == "Cap"
+    )
+    assert json.loads(cellsched(*flags, "--before", "Rod,Cap,Pin").out)["chosen"]["sequence"] == [
+        "Rod",
+        "Cap",
+        "Pin",
+    ]
+    assert (
+        "has makespan 18, where the limit is 17"
+        in cellsched(*flags, "--limit", "makespan=17", exits=1).err
+    )
+    assert "OBJECTIVE=N" in cellsched(*flags, "--limit", "makespan", exits=1).err

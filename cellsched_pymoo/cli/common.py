@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -66,7 +67,14 @@ problem_options = together(
         metavar="A,B,...",
         help="From wip, mean_wip, underutilization, combined, makespan, flow_time, tardiness, "
         "late_parts and changeover_time. "
-        "Default: wip,underutilization.",
+        "Default: wip,underutilization; with due times, solve takes mean_wip,underutilization,"
+        "tardiness.",
+    ),
+    click.option(
+        "--limit", "limits", multiple=True, metavar="OBJECTIVE=N", help="The most that it may be."
+    ),
+    click.option(
+        "--before", multiple=True, metavar="A,B", help="A stands ahead of B in the sequence."
     ),
     click.option("--weights", metavar="W,W,...", help="Minimise a weighted sum, not a front."),
 )
@@ -94,12 +102,27 @@ def problem_for(
     cell: "Cell",
     objectives: str | None,
     weights: str | None,
+    limits: Iterable[str],
+    before: Iterable[str],
     **common: Any,
 ) -> "CellSchedulingProblem":
     from ..model import OBJECTIVES
     from ..problems.cell_scheduling import FLAT_WIP, CellSchedulingProblem
 
     names = ["wip", "underutilization"] if objectives is None else split(objectives, OBJECTIVES)
+    common["precedence"] = []
+    for text in before:
+        if len(chain := split(text, cell.parts)) < 2:
+            raise ValueError(f"--before takes two parts or more, as in A,B; got {text!r}.")
+        common["precedence"] += pairwise(chain)
+    common["limits"] = {}
+    for name, equals, most in (item.partition("=") for text in limits for item in split(text)):
+        try:
+            common["limits"][name.strip()] = float(most)
+        except ValueError:
+            raise ValueError(
+                f"--limit takes OBJECTIVE=N, as in makespan=480; got {name + equals + most!r}."
+            ) from None
     if objectives is None and CellSchedulingProblem(cell, **common).wip_is_flat:
         remark(f"Note: {FLAT_WIP} Using mean_wip, which keeps the trade-off.")
         names[0] = "mean_wip"

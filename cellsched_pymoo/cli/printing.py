@@ -9,6 +9,7 @@ from ..fronts.result import Result
 from ..io.cell_files import rule_tables
 from ..io.outputs import summary_rows
 from ..model import Cell, Schedule, text
+from ..model.objectives import LATENESS
 
 _MAX_POINTS = 15
 _MAX_NAMES = 12
@@ -107,9 +108,11 @@ def result_text(result: Result, is_recommended: bool) -> str:
         f"{choice}\n{_names(result.cell, result.schedule.sequence)}",
         text.table(["objective", "chosen", "today", "gain %"], summary_rows(result)),
     ]
+    if result.losses:
+        blocks.append("\n  ".join(["Worse than today's order:", *result.losses]))
     if result.cell.due is not None:
         blocks.append(late_parts(result.schedule))
-        if result.schedule.late_parts and "tardiness" not in objectives:
+        if result.schedule.late_parts and not set(LATENESS) & set(objectives):
             blocks[-1] += (
                 f"\nTo weigh lateness too, add --objectives {','.join(objectives)},tardiness"
             )
@@ -138,14 +141,15 @@ def schedule_document(schedule: Schedule) -> dict[str, Any]:
 
 def result_json(result: Result) -> str:
     problem, parts = result.problem, result.cell.parts
+    names = list(dict.fromkeys([*problem.objectives, *result.schedule.metrics]))
     front = [
         {
             "point": point,
-            **dict(zip(problem.objectives, values, strict=True)),
+            **dict(zip(names, values, strict=True)),
             "sequence": [parts[part] for part in sequence],
         }
         for point, (values, sequence) in enumerate(
-            zip(result.values.tolist(), result.X, strict=True), 1
+            zip(problem.values(result.X, names).tolist(), result.X, strict=True), 1
         )
     ]
     return json.dumps(
@@ -157,6 +161,7 @@ def result_json(result: Result) -> str:
             "chosen": {"point": result.chosen + 1, **schedule_document(result.schedule)},
             "today": {"rule": result.today_name, **schedule_document(result.today)},
             "gain": result.gains,
+            "losses": result.losses,
             "mean_wip_if_pulled": result.pulled and result.pulled.metrics["mean_wip"],
         }
     )

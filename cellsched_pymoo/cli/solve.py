@@ -53,6 +53,8 @@ def solve(
     file: str | None,
     objectives: str | None,
     weights: str | None,
+    limits: tuple[str, ...],
+    before: tuple[str, ...],
     time_limit: float | None,
     seed: int,
     threads: int | None,
@@ -70,7 +72,8 @@ def solve(
     from ..algorithms import NEPSO
     from ..io.files import check_targets
     from ..io.outputs import OUTPUT_NAMES, write_outputs
-    from ..model import checks
+    from ..model import OBJECTIVES, checks
+    from ..problems.objective import require_data
     from . import printing
 
     policy = take_policy(reading)
@@ -84,9 +87,13 @@ def solve(
         check_targets(out, OUTPUT_NAMES, inputs)
     if time_limit is not None:
         checks.positive_number("--time-limit", time_limit)
-    problem = problem_for(cell, objectives, weights, frozen=split(freeze, cell.parts), **policy)
+    if cell.due is not None and objectives is None and weights is None:
+        objectives = "mean_wip,underutilization,tardiness"
+    problem = problem_for(
+        cell, objectives, weights, limits, before, frozen=split(freeze, cell.parts), **policy
+    )
     if pick is not None and not pick.isdecimal():
-        checks.one_of("objective for --pick", pick, problem.objectives)
+        require_data(checks.one_of("objective for --pick", pick, OBJECTIVES), cell)
 
     algorithm = NEPSO(n_threads=threads, start=None if start is None else _earlier(start, cell))
     result = _search(problem, algorithm, time_limit, seed)
@@ -122,6 +129,7 @@ def _search(
     problem: "CellSchedulingProblem", algorithm: "NEPSO", seconds: float | None, seed: int
 ) -> "Result":
     from ..fronts.result import Result, recommend
+    from ..problems.evaluated import shortfall
     from ..util.progress import progress_bar
 
     interruptions = []
@@ -151,6 +159,8 @@ def _search(
         raise click.exceptions.Exit(130)
     if interruptions:
         remark("Interrupted: this is the best found so far.")
+    if not algorithm.front.is_feasible:
+        raise ValueError(shortfall(problem, algorithm.front.members))
     X, F = algorithm.front.members[:2]
     info = {
         "seed": seed,
@@ -164,6 +174,5 @@ def _search(
 def _picked(result: "Result", pick: str | None) -> tuple["Result", bool]:
     if pick is None or (pick.isdecimal() and not 1 <= int(pick) <= len(result.X)):
         return result, False
-    objectives = result.problem.objectives
-    row = int(pick) - 1 if pick.isdecimal() else result.values[:, objectives.index(pick)].argmin()
+    row = int(pick) - 1 if pick.isdecimal() else result.problem.values(result.X, [pick]).argmin()
     return dataclasses.replace(result, chosen=int(row)), True

@@ -65,6 +65,8 @@ def compare(
     threads: int,
     objectives: str | None,
     weights: str | None,
+    limits: tuple[str, ...],
+    before: tuple[str, ...],
     out: Path | None,
     workers: int | None,
     dask: str | None,
@@ -89,7 +91,7 @@ def compare(
     names = stems if len(set(stems)) == len(stems) else files
     sources: dict[str, str | None] = dict(zip(names, files, strict=True)) or {"case study": None}
     problems = {
-        name: problem_for(read(file, reading).cell, objectives, weights, **policy)
+        name: problem_for(read(file, reading).cell, objectives, weights, limits, before, **policy)
         for name, file in sources.items()
     }
     budget = ("n_eval", evaluations) if evaluations else ("time", time_limit or 1)
