@@ -19,6 +19,7 @@ import real_cell
 import records
 import rivals
 from common import machine
+from extensions import extensions
 from release import against_release
 
 from cellsched_pymoo.problems import FlatWipWarning
@@ -35,6 +36,7 @@ SECTIONS = {
             real_cell.gearbox_pull,
             real_cell.blocking_and_no_wait,
             real_cell.parallel_machines,
+            extensions,
             against_release,
             paper.study,
         ),
