@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from .algorithms import NEPSO, exact_front
     from .analysis import compare
     from .io import cell_from_frame, load_result, read_cell, save_result, write_cell
-    from .model import Cell, Schedule
+    from .model import Calendar, Cell, Schedule
     from .problems import CellSchedulingProblem, Objective, case_study
 
 __all__ = [
     "NEPSO",
+    "Calendar",
     "Cell",
     "CellSchedulingProblem",
     "Objective",
@@ -32,7 +33,7 @@ _HOMES = {
     "algorithms": ("NEPSO", "exact_front"),
     "analysis": ("compare",),
     "io": ("cell_from_frame", "load_result", "read_cell", "save_result", "write_cell"),
-    "model": ("Cell", "Schedule"),
+    "model": ("Calendar", "Cell", "Schedule"),
     "operators": (),
     "plotting": (),
     "problems": ("CellSchedulingProblem", "Objective", "case_study"),

@@ -14,6 +14,8 @@ _INCIDENTAL = frozenset(
     [
         "engine",
         "columns",
+        "all_downtime",
+        "details",
         "_flatness_checked",
         "_n_uncounted",
         "output",

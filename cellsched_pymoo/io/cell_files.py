@@ -1,5 +1,6 @@
 """Writing a cell so that `read_cell` gives it back."""
 
+import json
 import tempfile
 from collections.abc import Callable, Mapping
 from os import PathLike
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Cell, checks
+from ..model.calendar import Calendar
 from ..model.cell import FIELDS
 from .files import write_whole
 from .formats import CELL
@@ -68,8 +70,10 @@ def cell_document(cell: Cell) -> dict[str, Any]:
         value = getattr(cell, name)
         if isinstance(value, tuple):
             document[name] = list(value)
+        elif isinstance(value, Calendar):
+            document[name] = value.arguments()
         elif isinstance(value, Mapping):
-            document[name] = {machine: [*map(list, spells)] for machine, spells in value.items()}
+            document[name] = json.loads(json.dumps(dict(value)))
         elif value is not None and not (name in _DEFAULTS and (value == _DEFAULTS[name]).all()):
             document[name] = np.where(np.isinf(value), np.array(None), value).tolist()
     return document

@@ -1,7 +1,8 @@
 """Cells, schedules and objectives. Nothing here knows of pymoo."""
 
+from .calendar import Calendar
 from .cell import Cell
 from .objectives import DISPATCH_RULES, OBJECTIVES
 from .schedule import Schedule
 
-__all__ = ["DISPATCH_RULES", "OBJECTIVES", "Cell", "Schedule"]
+__all__ = ["DISPATCH_RULES", "OBJECTIVES", "Calendar", "Cell", "Schedule"]

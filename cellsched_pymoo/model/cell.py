@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
+from .calendar import Calendar
+from .dated import checked_calendar, in_working_time, with_shifts_off
 from .downtime import Spells, downtime_by_machine
 from .families import changeover_table, index_families
 from .stations import overlaps, require_one_transport, station_indices, station_names, upper_limits
@@ -22,6 +24,7 @@ FIELDS = (
     *("processing", "setup", "transport", "parts", "machines", "quantity", "release", "due"),
     *("weight", "family", "families", "changeover"),
     *REAL_FIELDS,
+    *("calendar", "details"),
 )
 
 
@@ -49,6 +52,9 @@ class Cell:
         max_wait: The longest wait in front of a station, between two operations; given likewise.
         transfer: Pieces that move on together, for all parts or by part. 1: one-piece flow.
         downtime: {machine or station: [(from, to), ...]}, in which it does no work.
+        calendar: A `Calendar`. With one, release, due and downtime may be given as dates.
+        details: {heading: one text a part}, such as the customer, for the lists that are handed
+            out. They have no bearing on whether two cells are equal.
     """
 
     processing: Floats
@@ -69,6 +75,8 @@ class Cell:
     max_wait: Floats | None = None
     transfer: Floats | None = None
     downtime: Mapping[str, Spells] | None = None
+    calendar: Calendar | None = None
+    details: Mapping[str, tuple[str, ...]] | None = None
 
     def __init__(
         self,
@@ -90,6 +98,8 @@ class Cell:
         max_wait: Any = None,
         transfer: Any = None,
         downtime: Mapping[str, Any] | None = None,
+        calendar: Calendar | Mapping[str, Any] | None = None,
+        details: Mapping[str, Iterable[object]] | None = None,
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(Cell, unknown)
@@ -105,6 +115,9 @@ class Cell:
             [("of part", part_names), ("on", machine_names)],
         )
 
+        calendar = checked_calendar(calendar)
+        if calendar is not None:
+            release, due, downtime = in_working_time(calendar, release, due, downtime)
         work = checked_table("processing", processing, 0, by_both)
         setups = checked_table("setup", setup, 0, by_both)
         for part in np.flatnonzero(~work.any(axis=1)):
@@ -158,10 +171,12 @@ class Cell:
             "max_wait": upper_limits("max_wait", max_wait, by_station, 0, is_count=False),
             "transfer": upper_limits("transfer", transfer, by_part, 1, is_count=True),
             "downtime": spells and MappingProxyType(spells),
+            "calendar": calendar,
+            "details": _details(details, n_parts),
         }
         vars(self).update(values, parts=part_names, machines=machine_names, families=family_names)
         require_one_transport(self.transport, self.station_index, by_both)
-        if spells and self.max_wait is not None:
+        if (spells := self.all_downtime) and self.max_wait is not None:
             raise ValueError(
                 f"max_wait cannot be kept across the downtime of {next(iter(spells))!r}. Limit "
                 "the queue with buffer or wip_cap, or leave one of the two out."
@@ -188,6 +203,14 @@ class Cell:
     def station_index(self) -> Integers:
         """For each machine, its place in `stations`."""
         return station_indices(self.station or self.machines)
+
+    @cached_property
+    def all_downtime(self) -> dict[str, Spells]:
+        """By machine: its `downtime`, and the shifts of the cell that it does not keep."""
+        spells = dict(self.downtime or {})
+        return (
+            with_shifts_off(self, spells) if self.calendar and self.calendar.own_shifts else spells
+        )
 
     @property
     def busy(self) -> Floats:
@@ -259,8 +282,10 @@ class Cell:
         station, overlap, downtime = self.station_index, None, None
         if self.transfer is not None:
             overlap = overlaps(self.processing, self.setup, self.quantity, self.transfer, station)
-        if self.downtime is not None:
-            downtime = [np.reshape(self.downtime.get(name, ()), (-1, 2)) for name in self.machines]
+        if self.all_downtime:
+            downtime = [
+                np.reshape(self.all_downtime.get(name, ()), (-1, 2)) for name in self.machines
+            ]
         return to_ticks(
             self.processing,
             self.setup,
@@ -323,7 +348,7 @@ class Cell:
 
     def _substance(self) -> list[Any]:
         """The arguments, but with the families in use in order of name."""
-        values = self._arguments()
+        values = self._arguments() | {"details": None}
         if self.family is not None and self.families is not None:
             names = np.array(self.families)
             used = sorted(set(self.family), key=names.__getitem__)
@@ -357,3 +382,14 @@ def _size(processing: Any) -> tuple[int, int]:
         raise ValueError(f"processing must be a table of parts x machines; got shape {shape}.")
     checks.within_limits(*shape)
     return shape[0], shape[1]
+
+
+def _details(details: Any, n_parts: int) -> Mapping[str, tuple[str, ...]] | None:
+    if details is not None and not hasattr(details, "items"):
+        raise ValueError(f"details must map headings to one text a part; got {details!r}.")
+    columns = {}
+    for heading, values in () if details is None else details.items():
+        if isinstance(values, str) or not isinstance(values, Sized) or len(values) != n_parts:
+            raise ValueError(f"details of {heading!r} must list one text a part ({n_parts}).")
+        columns[str(heading)] = tuple("" if v is None else str(v) for v in cast(Any, values))
+    return MappingProxyType(columns) if columns else None

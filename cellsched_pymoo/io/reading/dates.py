@@ -5,10 +5,10 @@ from datetime import date, datetime, timedelta
 
 from dateutil import parser
 
+from ...model.calendar import SECONDS
 from .numbers import CLOCK, Numbers, Unreadable, heading_unit, parsed
 from .options import option
 from .sheet import Table, as_text, is_skip
-from .words import SECONDS
 
 _DATE = re.compile(
     r"\d{1,4}([./-])\d{1,2}\1\d{1,4}(?![.\d])|\d[ .-]*[A-Za-z]{3}.*\d|[A-Za-z]{3}.*\d"

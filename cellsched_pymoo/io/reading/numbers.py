@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
+from ...model.calendar import SECONDS
 from .options import Context, option
 from .sheet import Table, is_skip
-from .words import SECONDS, split_unit, unit_of
+from .words import split_unit, unit_of
 
 Parsed = TypeVar("Parsed")
 

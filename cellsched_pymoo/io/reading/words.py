@@ -7,7 +7,6 @@ from functools import lru_cache
 PART_DATA = ("quantity", "release", "due", "weight", "family", "transfer")
 TIMES = ("processing", "setup", "transport")
 COLUMN_ROLES = ("part", "machine", "step", *TIMES, *PART_DATA, "ignore")
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 
 _UNITS = {
     "s": "s sec secs second seconds sek sekunden",

@@ -1,0 +1,178 @@
+"""Between the model's working time and dates on the wall."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from datetime import time as time_of_day
+from functools import lru_cache
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..util.arrays import Array
+from . import checks
+from .shifts import DAY, DAYS, minutes_of, weekly, working_spans
+from .ticks import Floats, Integers
+
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+_MAX_DAYS = 2**22  # beyond any date
+
+
+@dataclass(frozen=True, init=False)
+class Calendar:
+    """Every time in a cell with a calendar is working time since `start`.
+
+    Args:
+        start: When the plan starts, as a datetime or in ISO form. Dates are local wall-clock time.
+        unit: That of the cell's times: "s", "min", "h" or "d", which is 24 hours.
+        shifts: As in "Mon-Fri 06:00-14:00, 14:30-22:00; Sat 06:00-12:00". None: round the clock.
+        holidays: Days on which no shift begins.
+        own_shifts: {machine or station: shifts}, for those that keep fewer than the cell.
+    """
+
+    start: datetime
+    unit: str
+    shifts: str | None
+    holidays: tuple[date, ...]
+    own_shifts: tuple[tuple[str, str], ...]
+
+    def __init__(
+        self,
+        start: Any,
+        unit: str,
+        shifts: str | None = None,
+        holidays: Iterable[Any] = (),
+        *,
+        own_shifts: Any = (),
+    ) -> None:
+        if isinstance(holidays, str) or not isinstance(holidays, Iterable):
+            raise ValueError(f"holidays must be a list of dates; got {holidays!r}.")
+        vars(self).update(
+            start=as_datetime("start", start),
+            unit=checks.one_of("unit", unit, SECONDS),
+            shifts=shifts,
+            holidays=tuple(sorted({as_datetime("A holiday", day).date() for day in holidays})),
+            own_shifts=tuple(dict(own_shifts).items()),
+        )
+        week = minutes_of(weekly(shifts))
+        for machine, own in self.own_shifts:
+            if not minutes_of(weekly(own)) <= week:
+                raise ValueError(f"{machine!r} has shifts in which the cell does not work: {own}.")
+
+    def time(self, moment: Any, *, is_due: bool = False) -> float:
+        """The working time at a date. Outside the shifts, that at which the last one ended.
+
+        Where there are shifts, a due date with no time of day means the end of that day.
+        """
+        is_day = (
+            len(moment.strip()) <= 10
+            if isinstance(moment, str)
+            else not isinstance(moment, datetime)
+        )
+        moment = as_datetime("A date", moment)
+        if (
+            is_due and moment.year > self.start.year + 100
+        ):  # as ERP systems write that there is none
+            return math.inf
+        seconds = (moment - self._midnight).total_seconds() + DAY * (
+            is_due and is_day and bool(self.shifts)
+        )
+        return float(self._worked(np.array([seconds]))[0] / SECONDS[self.unit])
+
+    def dates(self, times: ArrayLike, *, are_starts: bool) -> NDArray[np.datetime64]:
+        """To the second; NaT for what is not finite.
+
+        On the edge of a break, a finish is the end of the earlier shift, and a start is the
+        beginning of the later one.
+        """
+        seconds = np.round(np.asarray(times, float) * SECONDS[self.unit], 4)
+        is_known = np.isfinite(seconds)
+        seconds = np.where(is_known, seconds, 0)
+        spans, worked = self.spans(float(np.abs(seconds).max(initial=0)))
+        span = np.searchsorted(worked, seconds, "right" if are_starts else "left") - 1
+        wall = np.rint(spans[span, 0] + seconds - worked[span]).astype("timedelta64[s]")
+        return np.where(is_known, np.datetime64(self._midnight, "s") + wall, np.datetime64("NaT"))
+
+    def date(self, time: float, *, is_start: bool = True) -> datetime:
+        return cast(datetime, self.dates(time, are_starts=is_start).item())
+
+    def spans(self, seconds: float) -> tuple[Integers, Floats]:
+        """Those of `working_spans`, and the working seconds at which each begins.
+
+        They reach beyond so many working seconds, on both sides of the start.
+        """
+        n_days = 32
+        while n_days <= _MAX_DAYS:
+            spans, worked = _spans(self, n_days)
+            if len(spans) and worked[0] < -seconds and worked[-1] + np.ptp(spans[-1]) > seconds:
+                return spans, worked
+            n_days *= 4
+        raise ValueError(f"A time of {seconds / SECONDS[self.unit]:g} {self.unit} has no date.")
+
+    def off_shift(self, name: str, seconds: float) -> Floats:
+        """Rows of (from, to): where the cell works and this machine does not, for so long."""
+        days = range(-1, int(self.spans(seconds)[0][-1, 1]) // DAY + 1)
+        own = working_spans(
+            weekly(dict(self.own_shifts)[name]), self.holidays, self.start.date(), days
+        )
+        off = np.maximum(self._worked(np.append(-DAY, own)[:-1].reshape(-1, 2)), 0)
+        spells: Floats = off[(off[:, 1] > off[:, 0]) & (off[:, 0] < seconds)] / SECONDS[self.unit]
+        return spells
+
+    def arguments(self) -> dict[str, Any]:
+        """As JSON can hold them."""
+        holidays = [day.isoformat() for day in self.holidays]
+        return vars(self) | {
+            "start": self.start.isoformat(" "),
+            "holidays": holidays,
+            "own_shifts": dict(self.own_shifts),
+        }
+
+    @property
+    def _midnight(self) -> datetime:
+        return datetime.combine(self.start.date(), time_of_day())
+
+    def _worked(self, wall: Array) -> Floats:
+        n_days = 32
+        while (n_days - 2) * DAY < np.abs(wall).max():
+            n_days *= 2
+        return _worked_by(wall, *_spans(self, n_days))
+
+
+def as_datetime(what: str, value: Any) -> datetime:
+    try:
+        if isinstance(value, date) and not isinstance(value, datetime):
+            return datetime.combine(value, time_of_day())
+        if isinstance(value, str | datetime | np.datetime64):
+            return datetime.fromisoformat(str(value).strip()).replace(tzinfo=None)
+    except ValueError:
+        pass
+    raise ValueError(f"{what} must be a date, as in '2026-03-02 06:00'; got {value!r}.")
+
+
+def shown(moment: datetime | None) -> str:
+    """For people: Mon 2026-03-02 06:00."""
+    if moment is None:
+        return "-"
+    moment += timedelta(seconds=30)
+    return f"{DAYS[moment.weekday()][:3]} {moment:%Y-%m-%d %H:%M}"
+
+
+@lru_cache(16)
+def _spans(calendar: Calendar, n_days: int) -> tuple[Integers, Floats]:
+    start = calendar.start
+    reach = n_days + 7 * len(calendar.holidays)
+    spans = working_spans(
+        weekly(calendar.shifts), calendar.holidays, start.date(), range(-reach, reach)
+    )
+    worked = np.append(0.0, np.diff(spans).cumsum())[:-1]
+    since_midnight = (start - calendar._midnight).total_seconds()
+    return spans, worked - _worked_by(np.array([since_midnight]), spans, worked)
+
+
+def _worked_by(wall: Array, spans: Integers, worked: Floats) -> Floats:
+    span = np.maximum(np.searchsorted(spans[:, 0], wall, "right") - 1, 0)
+    total: Floats = worked[span] + np.clip(wall, spans[span, 0], spans[span, 1]) - spans[span, 0]
+    return total
