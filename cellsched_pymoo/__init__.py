@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .analysis import compare
     from .io import cell_from_frame, load_result, read_cell, save_result, write_cell
     from .model import Calendar, Cell, Schedule
-    from .problems import CellSchedulingProblem, Objective, case_study
+    from .problems import CellSchedulingProblem, Objective, case_study, replan
 
 __all__ = [
     "NEPSO",
@@ -25,6 +25,7 @@ __all__ = [
     "exact_front",
     "load_result",
     "read_cell",
+    "replan",
     "save_result",
     "write_cell",
 ]
@@ -36,7 +37,7 @@ _HOMES = {
     "model": ("Calendar", "Cell", "Schedule"),
     "operators": (),
     "plotting": (),
-    "problems": ("CellSchedulingProblem", "Objective", "case_study"),
+    "problems": ("CellSchedulingProblem", "Objective", "case_study", "replan"),
 }
 
 if not TYPE_CHECKING:

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 
-def assert_feasible(schedule):
+def assert_feasible(schedule, now=-1):
+    """What began before `now` was planned by another, and may since have been held up."""
     cell = schedule.cell
     slack = 1e-11 * (1 + schedule.completion.max())
     routes = [np.flatnonzero(~np.isnan(row)) for row in schedule.start]
@@ -20,13 +21,13 @@ def assert_feasible(schedule):
         assert abs(schedule.completion[part] - schedule.finish[part, route[-1]] - tail) <= slack
         for here, there in pairwise(route):
             wait = schedule.start[part, there] - earliest_start(schedule, part, here, there)
-            assert wait >= -slack
+            assert wait >= -slack or schedule.start[part, there] < now
             if cell.max_wait is not None:
                 assert schedule.wait[part, there] <= cell.max_wait[station[there]] + slack
                 if cell.transfer is None or len(set(station)) == cell.n_machines:
                     assert wait <= cell.max_wait[station[there]] + slack
     for machine in range(cell.n_machines):
-        assert_one_part_at_a_time(schedule, machine, slack)
+        assert_one_part_at_a_time(schedule, machine, now, slack)
     if cell.buffer is not None:
         assert_room_for_all(schedule, routes, slack)
     if schedule.wip_cap is not None:
@@ -57,26 +58,29 @@ def earliest_start(schedule, part, here, there):
 
 
 def working_time(cell, machine, begin, end):
-    spells = (cell.downtime or {}).get(cell.machines[machine], ())
+    spells = cell.all_downtime.get(cell.machines[machine], ())
     return end - begin - sum(max(min(end, to) - max(begin, at), 0) for at, to in spells)
 
 
-def assert_one_part_at_a_time(schedule, machine, slack):
+def assert_one_part_at_a_time(schedule, machine, now, slack):
     cell, start, finish = schedule.cell, schedule.start[:, machine], schedule.finish[:, machine]
     worked = sorted(np.flatnonzero(~np.isnan(start)), key=start.__getitem__)
     for part in worked:
-        assert (
+        assert start[part] < now or (
             abs(working_time(cell, machine, start[part], finish[part]) - cell.busy[part, machine])
             <= slack
         )
-        spells = (cell.downtime or {}).get(cell.machines[machine], ())
+        spells = cell.all_downtime.get(cell.machines[machine], ())
         assert not any(at <= start[part] < to for at, to in spells)
     for earlier, later in pairwise(worked):
         vacated, needed = finish[earlier] + schedule.blocked[earlier, machine], 0
         if cell.changeover is not None:
             needed = cell.changeover[machine, cell.family[earlier], cell.family[later]]
         assert vacated <= start[later] + slack
-        assert working_time(cell, machine, vacated, start[later]) >= needed - slack
+        assert (
+            start[later] < now
+            or working_time(cell, machine, vacated, start[later]) >= needed - slack
+        )
 
 
 def assert_room_for_all(schedule, routes, slack):

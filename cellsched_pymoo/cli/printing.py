@@ -156,7 +156,9 @@ def result_json(result: Result) -> str:
         {
             **result.info,
             "objectives": problem.objectives,
-            **vars(problem.policy),
+            **{
+                name: getattr(problem, name) for name in ("dispatch", "timing", "safety", "wip_cap")
+            },
             "front": front,
             "chosen": {"point": result.chosen + 1, **schedule_document(result.schedule)},
             "today": {"rule": result.today_name, **schedule_document(result.today)},

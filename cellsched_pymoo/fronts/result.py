@@ -78,7 +78,12 @@ class Result:
         if pushed.timing == "pull" or cell.buffer is not None or cell.max_wait is not None:
             return None
         pulled = Schedule(
-            cell, pushed.sequence, pushed.dispatch, timing="pull", wip_cap=pushed.wip_cap
+            cell,
+            pushed.sequence,
+            pushed.dispatch,
+            timing="pull",
+            wip_cap=pushed.wip_cap,
+            past=pushed.policy.past,
         )
         is_worthwhile = (
             pulled.metrics["mean_wip"] < (1 - _WORTH_PULLING) * pushed.metrics["mean_wip"]

@@ -81,3 +81,8 @@ class Uptime:
             return time - work
         done = self.until(time) - work
         return done + self.lost[bisect_right(self.worked, done)]
+
+
+def uptimes(downtime: Sequence[Any] | None, n_machines: int) -> list[Uptime]:
+    """One a machine, from the downtime in `Ticks`."""
+    return [Uptime(downtime[machine].tolist() if downtime else []) for machine in range(n_machines)]

@@ -1,5 +1,7 @@
 """How a cell is run, and which of its rules go together."""
 
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -9,6 +11,7 @@ import numpy as np
 from . import checks
 from .cell import Cell
 from .objectives import DISPATCH_RULES
+from .past import Past
 from .ticks import Ticks
 
 TIMINGS = ("push", "pull")
@@ -22,9 +25,12 @@ class Policy:
     timing: str = "push"
     safety: float = 0.0
     wip_cap: int | None = None
+    past: Past | None = None
 
     @classmethod
-    def checked(cls, cell: Cell, dispatch: Any, timing: Any, safety: Any, wip_cap: Any) -> "Policy":
+    def checked(
+        cls, cell: Cell, dispatch: Any, timing: Any, safety: Any, wip_cap: Any, past: Any
+    ) -> "Policy":
         if (
             isinstance(safety, bool)
             or not isinstance(safety, Real)
@@ -37,20 +43,36 @@ class Policy:
             checks.one_of("timing", timing, TIMINGS),
             float(safety),
             None if is_uncapped else checks.whole_number("wip_cap", wip_cap),
+            Past.from_document(past) if isinstance(past, Mapping) else past,
         )
         policy._require_fit(cell)
         return policy
 
     @property
     def departures(self) -> dict[str, Any]:
-        """The arguments that are not at their defaults."""
-        return {name: value for name, value in vars(self).items() if value != getattr(Policy, name)}
+        """As plain data, the arguments that are not at their defaults."""
+        values = dataclasses.asdict(self)
+        return {name: value for name, value in values.items() if value != getattr(Policy, name)}
 
     def ticks(self, cell: Cell) -> Ticks:
-        """The cell's, made finer if `safety` needs that."""
-        return cell.to_ticks([self.safety]) if self.safety else cell.ticks
+        """The cell's, made finer if `safety` or the past needs that."""
+        if self.past is None:
+            return cell.to_ticks([self.safety]) if self.safety else cell.ticks
+        ticks = cell.to_ticks([self.safety, *self.past.times])
+        return ticks._replace(progress=self.past.in_ticks(cell, ticks))
+
+    def leading_parts(self, cell: Cell) -> list[int]:
+        """Those that the past puts at the head of any sequence, where parts hold one another up."""
+        is_limited = any(limit is not None for limit in (cell.buffer, cell.max_wait, self.wip_cap))
+        return self.past.begun_parts(cell, wholly=False) if self.past and is_limited else []
 
     def _require_fit(self, cell: Cell) -> None:
+        if self.past is not None and self.dispatch != "sequence":
+            raise ValueError(
+                f"Under {self.dispatch} dispatch, the queues decide what a machine takes next, so "
+                f"there is no order of "
+                'work to keep. To replan from now, use dispatch="sequence".'
+            )
         if self.safety and self.timing != "pull":
             raise ValueError('safety is for parts that are held back: add timing="pull".')
         limits = [name for name in ("buffer", "max_wait") if getattr(cell, name) is not None]

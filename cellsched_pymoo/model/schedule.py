@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import text
 from .cell import Cell
+from .past import Past
 from .policy import Policy
 from .ticks import Floats, Integers
 from .timetable import Timetable
@@ -18,7 +19,7 @@ from .timetable import Timetable
 class Schedule:
     """What happens when the parts enter a cell in a given sequence (of names or of indices).
 
-    `dispatch`, `timing`, `safety` and `wip_cap` are as for `CellSchedulingProblem`.
+    `dispatch`, `timing`, `safety`, `wip_cap` and `past` are as for `CellSchedulingProblem`.
 
     Attributes:
         start, finish: Parts x machines, NaN where a part is not worked. Setup comes first.
@@ -44,14 +45,19 @@ class Schedule:
         timing: str = "push",
         safety: float = 0,
         wip_cap: int | None = None,
+        past: Past | None = None,
     ) -> None:
         self.cell = cell
-        self.policy = policy = Policy.checked(cell, dispatch, timing, safety, wip_cap)
+        self.policy = policy = Policy.checked(cell, dispatch, timing, safety, wip_cap, past)
         self.dispatch, self.timing = policy.dispatch, policy.timing
         self.safety, self.wip_cap = policy.safety, policy.wip_cap
         self.sequence = np.array(_permutation(cell, sequence), np.int64)
         self.bottleneck = cell.bottleneck
 
+        leading = policy.leading_parts(cell)
+        if self.sequence[: len(leading)].tolist() != leading:
+            names = ", ".join(cell.parts[part] for part in leading)
+            raise ValueError(f"The sequence must begin with the parts that are under way: {names}.")
         ticks = policy.ticks(cell)
         self.ticks_per_unit = unit = ticks.per_unit
         timetable = Timetable(ticks, self.sequence.tolist(), policy)
@@ -160,14 +166,14 @@ class Schedule:
             columns["station"] = cell.station
         if cell.buffer is not None:
             columns["blocked"] = np.nansum(self.blocked, axis=0).round(9).tolist()
-        if cell.downtime is not None:
+        if cell.all_downtime:
             end = self.metrics["makespan"]
             columns["down"] = [
                 round(
                     float(
                         sum(
                             min(to, end) - min(begin, end)
-                            for begin, to in cell.downtime.get(name, ())
+                            for begin, to in cell.all_downtime.get(name, ())
                         )
                     ),
                     9,

@@ -20,6 +20,17 @@ _ROUNDED_DIGITS = 10
 _MAX_ROUNDING_ERROR = 1e-7
 
 
+class Progress(NamedTuple):
+    """How far the work has come when a plan begins in the middle of it."""
+
+    now: int
+    # Rows of part, machine, start, finish, changeover and vacated, by part and along its route.
+    # The last is -1 where the part may still block the machine.
+    begun: Integers
+    first_changeover: Integers  # [machine, to]: what its next part needs, from now
+    allowed: NDArray[np.bool_]  # [part, machine]
+
+
 class Ticks(NamedTuple):
     """A cell's numbers, scaled. Due times (infinite if none) and weights are whole floats."""
 
@@ -39,6 +50,7 @@ class Ticks(NamedTuple):
     buffer: Floats | None = None  # by station
     max_wait: Floats | None = None
     downtime: tuple[Integers, ...] | None = None  # by machine: rows of (from, to)
+    progress: Progress | None = None
 
     @property
     def stations(self) -> list[range]:
@@ -87,7 +99,7 @@ def to_ticks(
         busy = work + setup
         switching = n_parts * changeover.max(axis=(1, 2)).sum()
         horizon = float(
-            max(release.max(), spells.max(initial=0), *also)
+            max(release.max(), spells.max(initial=0), max(also, default=0))
             + busy.sum()
             + transport.sum()
             + switching

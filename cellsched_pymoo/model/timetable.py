@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import pairwise
 
-import numpy as np
-
-from .downtime import Uptime
+from .downtime import Uptime, uptimes
 from .policy import Policy
-from .ticks import Floats, Ticks
+from .ticks import Floats, Progress, Ticks
 
 
 @dataclass(slots=True)
@@ -26,6 +24,7 @@ class Operation:
     changeover: int
     room: int  # when the part before it vacated the machine
     vacated: int
+    has_begun: bool = False  # before now, so that it cannot move
 
 
 class Timetable:
@@ -38,10 +37,13 @@ class Timetable:
         self.release = ticks.release.tolist()
         into = ticks.transport[:, [machines[0] for machines in self.stations]]
         self.travelled = into.cumsum(axis=1).tolist()
-        spells = ticks.downtime or [np.empty((0, 2), np.int64)] * n_machines
-        self.uptime = [Uptime(own.tolist()) for own in spells]
+        self.uptime = uptimes(ticks.downtime, n_machines)
         self.routes: list[list[Operation]] = [[] for _ in range(n_parts)]
         self.worked: list[list[Operation]] = [[] for _ in range(n_machines)]
+        self.allowed, self.now = self.busy, 0
+        self.blocking: set[int] = set()  # the parts that may be blocking a machine now
+        if ticks.progress is not None:
+            self._take_over(ticks.progress)
 
         if policy.dispatch == "sequence":
             self._part_by_part(sequence, policy.wip_cap)
@@ -65,12 +67,25 @@ class Timetable:
         overlap = 0 if self.ticks.overlap is None else int(self.ticks.overlap[part, station])
         return previous.finish + self._transport(previous, station) - overlap
 
+    def _take_over(self, progress: Progress) -> None:
+        self.allowed, self.now = progress.allowed.tolist(), progress.now
+        station = [index for index, machines in enumerate(self.stations) for _ in machines]
+        for part, machine, start, finish, changeover, vacated in progress.begun.tolist():
+            left = max(finish, self.now) if vacated < 0 else vacated
+            self.routes[part].append(
+                Operation(part, station[machine], machine, start, finish, changeover, 0, left, True)
+            )
+            self.worked[machine].append(self.routes[part][-1])
+            self.blocking = self.blocking | {part} if vacated < 0 else self.blocking - {part}
+        for operations in self.worked:
+            operations.sort(key=lambda operation: operation.start)
+
     def _transport(self, previous: Operation, station: int) -> int:
         travelled = self.travelled[previous.part]
         return int(travelled[station] - travelled[previous.station])
 
     def _machines(self, part: int, station: int) -> list[int]:
-        return [machine for machine in self.stations[station] if self.busy[part][machine]]
+        return [machine for machine in self.stations[station] if self.allowed[part][machine]]
 
     def _next_arrival(self, part: int, station: int) -> int:
         route = self.routes[part]
@@ -94,6 +109,11 @@ class Timetable:
             changeover = int(
                 self.ticks.changeover[machine, self.family[last.part], self.family[part]]
             )
+        if self.ticks.progress and not (self.worked[machine] and not last.has_begun):
+            room, changeover = (
+                max(room, self.now),
+                int(self.ticks.progress.first_changeover[machine, self.family[part]]),
+            )
         start = uptime.start(max(arrival, uptime.after(room, changeover)))
         finish = uptime.after(start, self.busy[part][machine])
         return Operation(part, station, machine, start, finish, changeover, room, finish)
@@ -103,7 +123,8 @@ class Timetable:
         rooms: list[list[int]] = [[] for _ in self.stations]
         for part in sequence:
             card_free = _nth_latest(completions, wip_cap or math.inf)
-            for station in range(len(self.stations)):
+            first = self.routes[part][-1].station + 1 if self.routes[part] else 0
+            for station in range(first, len(self.stations)):
                 if self._machines(part, station):
                     arrival = self._next_arrival(part, station)
                     if not self.routes[part]:
@@ -119,17 +140,24 @@ class Timetable:
         for later, earlier in pairwise(reversed(route)):
             wait = later.start - self.arrival(later.part, later.station, earlier)
             delay = int(max(wait - max_wait[later.station], 0))
+            if earlier.has_begun:
+                break
             earlier.start += delay
             earlier.vacated = earlier.finish = earlier.finish + delay
 
     def _block(self, route: list[Operation], buffer: Floats, rooms: list[list[int]]) -> None:
         """A part keeps its machine until the next, or a place in front of that, is free."""
         for earlier, later in pairwise(route):
+            if later.has_begun:
+                continue
             room, places = later.room, buffer[later.station]
             if places:
                 room = min(room, _nth_latest(rooms[later.station], places))
             insort(rooms[later.station], later.room)
-            earlier.vacated = max(earlier.finish, room - self._transport(earlier, later.station))
+            if not earlier.has_begun or earlier.part in self.blocking:
+                earlier.vacated = max(
+                    earlier.vacated, room - self._transport(earlier, later.station)
+                )
 
     def _station_by_station(self, sequence: Sequence[int], dispatch: str) -> None:
         for station in range(len(self.stations)):
@@ -175,7 +203,7 @@ class Timetable:
             uptime, machine_needed = self.uptime[machine], math.inf
             for operation in reversed(self.worked[machine]):
                 part, busy = operation.part, self.busy[operation.part][machine]
-                if later := following.get(part):
+                if (later := following.get(part)) and not operation.has_begun:
                     spare = later.start - safety - self.arrival(part, later.station, operation)
                     deadline = int(min(operation.finish + spare, machine_needed))
                     operation.start = max(operation.start, uptime.before(deadline, busy))

@@ -11,6 +11,7 @@ from pymoo.core.problem import Problem
 
 from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_for, in_order
 from ..model import OBJECTIVES, Cell, Schedule, checks
+from ..model.past import Past
 from ..model.policy import Policy
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
@@ -62,6 +63,7 @@ class CellSchedulingProblem(Problem):
             moves no completion.
         safety: Under pull, how long before its next operation a part should be there.
         wip_cap: At most this many parts are in the line, as with CONWIP cards or pallets.
+        past: What an earlier plan has already done. `replan` works it out.
         encoding: "permutation", or "random_keys" for pymoo's continuous algorithms.
         frozen: Parts, by name or index, that stay at the head of the sequence in this order.
             Evaluation moves them there, and pymoo's algorithms keep the repaired X.
@@ -74,6 +76,7 @@ class CellSchedulingProblem(Problem):
     timing: str = "push"
     safety: float = 0.0
     wip_cap: int | None = None
+    past: Past | None = None
     precedence: Pairs = ()
     limits: dict[str, float] = {}  # noqa: RUF012 (never changed in place)
     own_objectives: dict[str, Objective] = {}  # noqa: RUF012
@@ -91,6 +94,7 @@ class CellSchedulingProblem(Problem):
         timing: str = "push",
         safety: float = 0,
         wip_cap: int | None = None,
+        past: Past | None = None,
         encoding: str = "permutation",
         frozen: Iterable[str | int] = (),
         precedence: Iterable[Sequence[str | int]] = (),
@@ -112,11 +116,13 @@ class CellSchedulingProblem(Problem):
         own = dict.fromkeys(each for each in (*given, *limited) if isinstance(each, Objective))
         checks.distinct("objective", [each.name for each in own])
         self.own_objectives = {each.name: each for each in own}
-        policy = Policy.checked(cell, dispatch, timing, safety, wip_cap)
+        policy = Policy.checked(cell, dispatch, timing, safety, wip_cap, past)
         self.dispatch, self.timing = policy.dispatch, policy.timing
-        self.safety, self.wip_cap = policy.safety, policy.wip_cap
+        self.safety, self.wip_cap, self.past = policy.safety, policy.wip_cap, policy.past
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)
-        self.frozen = tuple(cell.indices(frozen, "frozen"))
+        self.frozen = tuple(
+            dict.fromkeys([*policy.leading_parts(cell), *cell.indices(frozen, "frozen")])
+        )
         self.precedence = checked_precedence(cell, precedence, self.frozen)
         self._columns = self._columns_of(self.objectives)
         self._flatness_checked = False
@@ -242,7 +248,7 @@ class CellSchedulingProblem(Problem):
     @property
     def policy(self) -> Policy:
         """How the cell is run."""
-        return Policy(self.dispatch, self.timing, self.safety, self.wip_cap)
+        return Policy(self.dispatch, self.timing, self.safety, self.wip_cap, self.past)
 
     @property
     def n_free(self) -> int:

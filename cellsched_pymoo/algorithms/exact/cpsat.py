@@ -85,7 +85,7 @@ def _check(problem: CellSchedulingProblem) -> None:
         )
     rules = [name for name in REAL_FIELDS if getattr(problem.cell, name) is not None]
     rules += ["pull timing"] * (problem.timing == "pull") + ["wip_cap"] * bool(problem.wip_cap)
-    rules += ["limits"] * bool(problem.limits)
+    rules += ["limits"] * bool(problem.limits) + ["replanning"] * bool(problem.past)
     if rules:
         raise ValueError(f"The CP-SAT model does not cover {rules[0]}. Use exact_front or NEPSO.")
     if problem.n_obj != 1:

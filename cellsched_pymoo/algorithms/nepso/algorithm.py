@@ -120,8 +120,13 @@ class NEPSO(Algorithm):
 
     def _initialize_infill(self) -> Any:
         self._earlier = np.empty((0, self.problem.n_var), np.int64)
-        if self.start is not None:
-            self._earlier = self.start.matched(self.problem, self)
+        start = self.start
+        if start is None and self.problem.past is not None:
+            order = [promise.part for promise in self.problem.past.promises]
+            kept = [part for part in order if part in self.problem.cell.parts]
+            start = WarmStartSampling(kept) if kept else None
+        if start is not None:
+            self._earlier = start.matched(self.problem, self)
         return Population.new(X=self.problem.encode(np.vstack([self._earlier, self.scheme.seed()])))
 
     def _initialize_advance(self, infills: Any = None, **options: Any) -> None:

@@ -23,6 +23,7 @@ def engine_for(ticks: Any, policy: Any, fixed: FixedOrder) -> Engine:
         ticks.buffer,
         ticks.max_wait,
         ticks.downtime,
+        ticks.progress,
         policy.wip_cap,
     )
     is_plain, general = all(feature is None for feature in real), _General(ticks, policy, fixed)
@@ -52,6 +53,8 @@ class _General:
         line, grid = pack_real(self.ticks, self.policy, self.fixed)
         if (rule := _RULES[self.policy.dispatch]) != SEQUENCE:
             return RealOvertakingEngine(line, grid, rule)
+        if self.ticks.progress is not None:
+            return RealSequenceEngine(line, grid, None, None, self.ticks.progress.begun)
         return RealSequenceEngine(line, grid, None, _makespan_beams(self.ticks, line))
 
 

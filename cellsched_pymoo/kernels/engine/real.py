@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -30,9 +30,13 @@ from .overtaking import QueueEngine
 class _OneLane(Engine):
     """Unrelated sequences share no steps, so they are timed one at a time."""
 
+    begun: Array = np.empty((0, 6), int)  # as in the ticks' `progress`
+
     def operations(self, sequences: Array) -> Array:
         operations = np.full((len(sequences), 2, *self.line.busy.shape), np.nan)
         self._time(sequences, np.empty(sequences.shape), operations)
+        part, machine, start, finish = self.begun[:, :4].T
+        operations[:, 0, part, machine], operations[:, 1, part, machine] = start, finish
         operations /= self.line.ticks_per_unit
         return operations
 
@@ -58,6 +62,7 @@ class RealSequenceEngine(_OneLane, LaneEngine):
     # Under pull alone, completions are those of the plain line, whose kernels are faster.
     pushed: SequenceEngine | None
     beams: MakespanBeams | None
+    begun: Array = field(default_factory=lambda: _OneLane.begun)
 
     most_parts_to_prove = 12
 

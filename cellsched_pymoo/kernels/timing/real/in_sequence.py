@@ -170,6 +170,23 @@ def _limit_waits(
 
 
 @inlined
+def _way_clear(lanes: RealLanes, operation: Any, room: Vector, taken: Vector) -> Vector:
+    """When a part can set out from the operation, if its next machine is vacated at `room`."""
+    if operation.places:
+        ring, row = uint64(_RINGS + operation.ring), int64(operation.ring_row)
+        place_free = _nth_latest(lanes, ring, row)
+        _remember(lanes, ring, row, int64(operation.places), room & taken)
+        room = minimum(room, place_free)
+    return room - operation.transport
+
+
+@inlined
+def _entered(line: RealLine, part: int, first_start: Vector) -> Vector:
+    entered = line.parts[part].entered
+    return first_start if entered == NO_LIMIT else fill(first_start, entered)
+
+
+@inlined
 def _block(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
 ) -> None:
@@ -179,15 +196,7 @@ def _block(
         operation = line.operations[uint64(first + place)]
         finish = vacated = load(lanes.bookings, 2 * place)
         if operation.places != NO_LIMIT:
-            room = load(lanes.bookings, 2 * place + 3)
-            if operation.places:
-                ring = uint64(_RINGS + operation.ring)
-                place_free = _nth_latest(lanes, ring, int64(operation.ring_row))
-                _remember(
-                    lanes, ring, int64(operation.ring_row), int64(operation.places), room & taken
-                )
-                room = minimum(room, place_free)
-            vacated = room - operation.transport
+            vacated = _way_clear(lanes, operation, load(lanes.bookings, 2 * place + 3), taken)
         for machine in range(int64(operation.first), _end(rules, operation)):
             here = _on(rules, lanes, row + place, machine, taken)
             raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, vacated & here)
@@ -276,10 +285,11 @@ def work(
 
     for step in range(n_steps):
         part, takers, row = steps[step, 0], steps[step, 1], counters[_TRACED]
-        clock, taken = zero + line.release[part], lane_mask(takers, zero)
-        if line.wip_cap != NO_LIMIT:
-            clock = maximum(clock, _nth_latest(lanes, uint64(_CAP_RING), line.cap_row))
-        clock = clock + line.lead[part]
+        own = line.parts[part]
+        clock, taken = zero + own.ready, lane_mask(takers, zero)
+        if line.wip_cap != NO_LIMIT and own.entered == NO_LIMIT:
+            card_free = _nth_latest(lanes, uint64(_CAP_RING), line.cap_row)
+            clock = maximum(clock, card_free + line.lead[part])
         # Each call is compiled for itself, without the code for the switches known to be off.
         limits = rules & (BUFFERS | WAITS)
         if not rules & _MACHINE_RULES:
@@ -291,10 +301,18 @@ def work(
         else:
             clock = _send(line, rules, lanes, part, row, clock, taken)
 
+        if rules & BUFFERS and own.before.places != NO_LIMIT:
+            vacated = _way_clear(lanes, own.before, load(lanes.bookings, 1), taken)
+            raise_to(lanes.state, int64(own.before.first) * MACHINE_ROWS + VACATED, vacated & taken)
         n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
         if rules & DOWNTIME and wanted & _MOVED_BY_PULL:
             _leave_downtime(
-                line, lanes, part, row, n_operations if rules & (PULL | TRACE) else 1, taken
+                line,
+                lanes,
+                part,
+                row,
+                n_operations if rules & (PULL | TRACE) else min(n_operations, 1),
+                taken,
             )
         if opening:
             _note_starts(line, lanes, part, row, taken)
@@ -306,7 +324,15 @@ def work(
             lanes.log[counters[_LOGGED], 0], lanes.log[counters[_LOGGED], 1] = part, takers
             counters[_TRACED] += n_operations + 1
             counters[_LOGGED] += 1
-        tally(line, lanes.totals, part, load(lanes.starts, row), clock, taken, known_now)
+        tally(
+            line,
+            lanes.totals,
+            part,
+            _entered(line, part, load(lanes.starts, row)),
+            clock,
+            taken,
+            known_now,
+        )
 
 
 @inlined
@@ -355,7 +381,15 @@ def _pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
             start = _pull_route(line, int64(0), lanes, part, row, fill(taken, -1), boolean(False))
         else:
             start = _pull_route(line, int64(0), lanes, part, row, taken, boolean(False))
-        tally(line, lanes.totals, part, start, completion, taken, wanted & THROUGHPUTS)
+        tally(
+            line,
+            lanes.totals,
+            part,
+            _entered(line, part, start),
+            completion,
+            taken,
+            wanted & THROUGHPUTS,
+        )
 
 
 @helper

@@ -1,5 +1,6 @@
 """A real cell as the kernels see it."""
 
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +26,9 @@ class RealLine(NamedTuple):
     route: Array
     operations: Array  # records: see `_operations`
     stations: Array  # records: see `_stations`
-    busy: Array  # [part, machine]
+    parts: Array  # records: see `_parts`
+    busy: Array  # [part, machine]; 0 where it may not go
+    free_from: Array  # by machine
     release: Array
     lead: Array
     due: Array
@@ -35,6 +38,7 @@ class RealLine(NamedTuple):
     load: Array  # by machine: above 0 where some part could use it
     spells: Spells
     rules: int
+    changeovers_done: float  # before now
     safety: int
     wip_cap: int  # or NO_LIMIT
     cap_row: int  # where the latest completions stand in the state; they are its last rows
@@ -69,8 +73,14 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     )
     transport, visits = ticks.transport[:, firsts], longest > 0
     downtime = ticks.downtime or [np.empty((0, 2), np.int64)] * n_machines
-    begun = max(ticks.release.max(), *(spells.max(initial=0) for spells in downtime))
-    horizon = int(begun + longest.sum() + transport.sum())
+    progress = ticks.progress
+    begun = np.empty((0, 6), np.int64) if progress is None else progress.begun
+    free_from = np.full(n_machines, 0 if progress is None else progress.now)
+    np.maximum.at(free_from, begun[:, 1], begun[:, 3])
+    opening = max(
+        ticks.release.max(), free_from.max(), *(spells.max(initial=0) for spells in downtime)
+    )
+    horizon = int(opening + longest.sum() + transport.sum())
     safety = min(round(policy.safety * ticks.per_unit), horizon)
     whole = np.int32 if horizon < 2**29 else np.int64
 
@@ -98,6 +108,13 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     )
     operations["places"] = np.where(goes_on, places[ahead], NO_LIMIT)
     operations["ring"], operations["ring_row"] = ahead, ring_rows[ahead]
+    parts = _parts(ticks, transport, operations, route, whole)
+    n_begun = np.bincount(begun[:, 0], minlength=n_parts)
+    operations = operations[np.arange(len(part)) >= (route[:-1] + n_begun)[part]]
+    route -= np.append(0, n_begun.cumsum())
+    changeover = changeover_table(ticks.changeover, whole)
+    if progress is not None:
+        changeover[:, :-1, -1] = progress.first_changeover
     switches = {
         CHOICE: ticks.station is not None,
         CHANGEOVERS: ticks.changeover.any(),
@@ -110,17 +127,20 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     line = RealLine(
         route=route.astype(np.uint32),
         operations=operations,
-        stations=_stations(ticks, operations, gap, opens, policy.dispatch == "sequence"),
-        busy=busy.astype(whole),
+        stations=_stations(ticks, operations, begun, gap, opens, policy.dispatch == "sequence"),
+        parts=parts,
+        busy=(busy * _allowed(ticks)).astype(whole),
+        free_from=free_from.astype(whole),
         release=ticks.release.astype(whole),
         lead=transport.cumsum(axis=1)[np.arange(n_parts), opens].astype(whole),
         due=ticks.due.astype(float),
         weight=ticks.weight.astype(float),
         family=ticks.family.astype(whole),
-        changeover=changeover_table(ticks.changeover, whole),
+        changeover=changeover,
         load=busy.sum(axis=0).astype(float),
         spells=Spells.of(downtime, whole),
         rules=sum(bit for bit, is_on in switches.items() if is_on),
+        changeovers_done=float(begun[:, 4].sum()),
         safety=safety,
         wip_cap=int(wip_cap),
         cap_row=int(ring_rows[-1]),
@@ -140,9 +160,37 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     )
 
 
+def _parts(ticks: Any, transport: Array, operations: Array, route: Array, whole: Any) -> Array:
+    """One record a part.
+
+    It is `ready` for the first operation in its route, or complete if that is empty. If it has
+    begun, it `entered` then; and `before` is its last operation that has, as a record of
+    `_operations`, but with no end of `transport` if it has left that machine.
+    """
+    fields = [("ready", whole), ("entered", whole), ("before", operations.dtype)]
+    parts = np.zeros(len(transport), np.dtype(fields, align=True))
+    first = operations["station"][route[:-1]]
+    parts["ready"] = ticks.release + transport.cumsum(axis=1)[np.arange(len(parts)), first]
+    parts["entered"] = parts["before"]["places"] = NO_LIMIT
+    begun = [] if ticks.progress is None else ticks.progress.begun.tolist()
+    for part, rows in groupby(begun, key=lambda row: row[0]):
+        own = list(rows)
+        _, machine, _, finish, _, vacated = own[-1]
+        before = operations[route[part] + len(own) - 1].copy()
+        before["first"] = machine
+        before["transport"] = before["transport"] if vacated < 0 else np.iinfo(whole).max // 2
+        parts[part] = finish + before["gap"], own[0][2], before
+    return parts
+
+
 def _limits(given: Array | None, count: int, unreachable: int) -> Array:
     limits = np.full(count, np.inf) if given is None else given
     return np.where(limits < unreachable, limits, NO_LIMIT).astype(np.int64)
+
+
+def _allowed(ticks: Any) -> Array:
+    allowed: Array = ticks.busy > 0 if ticks.progress is None else ticks.progress.allowed
+    return allowed
 
 
 def _operations(
@@ -161,7 +209,7 @@ def _operations(
     times = [(name, whole) for name in ("busy", "transport", "gap", "places", "max_wait")]
     operations = np.zeros(len(part), np.dtype(indices + times, align=True))
     firsts, number = [machines[0] for machines in ticks.stations], np.arange(ticks.busy.shape[1])
-    able = ticks.busy > 0
+    able = _allowed(ticks)
     first = np.minimum.reduceat(np.where(able, number, len(number)), firsts, axis=1)[part, station]
     operations["first"], operations["station"] = first, station
     operations["end"] = np.maximum.reduceat(able * (number + 1), firsts, axis=1)[part, station]
@@ -174,10 +222,16 @@ def _operations(
     return operations
 
 
-def _stations(ticks: Any, operations: Array, gap: Array, opens: Array, in_sequence: bool) -> Array:
-    """One record a station. `fixed_work` is what no choice of machine bears on."""
+def _stations(
+    ticks: Any, operations: Array, begun: Array, gap: Array, opens: Array, in_sequence: bool
+) -> Array:
+    """One record a station. `fixed_work` is what no choice of machine bears on.
+
+    `first_start` and `last_finish` are those of the operations that have begun, or NO_LIMIT.
+    """
     flags = ("same_times", "same_parts", "is_skipped", "has_gap", "has_entries")
     fields = [("first", np.uint32), ("end", np.uint32), ("fixed_work", float)]
+    fields += [("first_start", np.int64), ("last_finish", np.int64)]
     stations = np.zeros(
         len(ticks.stations), np.dtype([*fields, *((name, bool) for name in flags)], align=True)
     )
@@ -185,10 +239,14 @@ def _stations(ticks: Any, operations: Array, gap: Array, opens: Array, in_sequen
     fixed_work = np.bincount(operations["station"], operations["busy"] * is_fixed, len(stations))
     for index, machines in enumerate(ticks.stations):
         busy = ticks.busy[:, machines]
+        own = begun[(begun[:, 1] >= machines.start) & (begun[:, 1] < machines.stop)]
+        fixed_work[index] += ticks.busy[own[:, 0], own[:, 1]].sum()
         stations[index] = (
             machines.start,
             machines.stop,
             fixed_work[index] if in_sequence or len(machines) == 1 else 0,
+            own[:, 2].min() if len(own) else NO_LIMIT,
+            own[:, 3].max(initial=NO_LIMIT),
             (busy == busy[:, :1]).all(),
             ((busy > 0) == (busy[:, :1] > 0)).all(),
             not busy.any(axis=1).all(),

@@ -24,7 +24,7 @@ from ...tools.vector import (
     store,
     where,
 )
-from ..line import N_METRICS, UNDERUTILIZATION
+from ..line import CHANGEOVER_TIME, N_METRICS, UNDERUTILIZATION
 from .downtime import Spells, after, before, resumed, uptime
 from .line import (
     BUFFERS,
@@ -35,6 +35,7 @@ from .line import (
     FIRST_START,
     LAST_FINISH,
     MACHINE_ROWS,
+    NO_LIMIT,
     PULL,
     TRACE,
     VACATED,
@@ -89,10 +90,12 @@ def clear(line: RealLine, lanes: RealLanes) -> None:
     for row in range(len(lanes.state)):
         store(lanes.state, row, 0)
     for machine in range(len(line.load)):
+        store(lanes.state, machine * MACHINE_ROWS + VACATED, line.free_from[machine])
         store(lanes.state, machine * MACHINE_ROWS + FIRST_START, line.never)
         store(lanes.state, machine * MACHINE_ROWS + FAMILY, line.no_family)
     for metric in range(N_METRICS):
         store(lanes.totals, metric, 0.0)
+    store(lanes.totals, CHANGEOVER_TIME, line.changeovers_done)
     for counter in range(len(lanes.counters)):
         lanes.counters[counter] = 0
 
@@ -255,7 +258,8 @@ def measure_stations(line: RealLine, lanes: RealLanes) -> None:
     lost, n_working = as_float(zero), 0
     for index in range(len(line.stations)):
         station = line.stations[index]
-        first, last, work = zero + line.never, zero, zero
+        first = zero + (line.never if station.first_start == NO_LIMIT else station.first_start)
+        last, work = zero + station.last_finish, zero
         for machine in range(int64(station.first), int64(station.end)):
             start = load(state, machine * MACHINE_ROWS + FIRST_START)
             if line.rules & DOWNTIME:
@@ -263,7 +267,8 @@ def measure_stations(line: RealLine, lanes: RealLanes) -> None:
                     line.spells, machine, start, greater(zero + line.never, start), line.never
                 )
             first = minimum(first, start)
-            last = maximum(last, load(state, machine * MACHINE_ROWS + finish_row))
+            finish = load(state, machine * MACHINE_ROWS + finish_row)
+            last = maximum(last, finish & greater(finish, line.free_from[machine]))
             work = work + load(state, machine * MACHINE_ROWS + WORK)
         open_time, has_work = as_float(zero), False
         for machine in range(int64(station.first), int64(station.end)):
