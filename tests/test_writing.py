@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import json
 import os
 
@@ -186,3 +187,32 @@ def test_a_result_keeps_its_rules(tmp_path, mix):
     save_result(Result(problem, X, np.zeros((1, 2))), tmp_path / "result.json")
     loaded = load_result(tmp_path / "result.json")
     assert (loaded.cell, loaded.problem.policy) == (problem.cell, problem.policy)
+
+
+@pytest.mark.parametrize("locked", ["report.html", "schedule.xlsx", "wip.png"])
+def test_a_file_that_cannot_be_replaced_leaves_one_plan_and_saves_the_result(
+    tmp_path, monkeypatch, locked
+):
+    old, folder = load_result(DATA / "format_1" / "result.json"), tmp_path / "plan"
+    write_outputs(old, folder)
+    before, usual = {path.name: path.read_bytes() for path in folder.iterdir()}, os.replace
+
+    def replace(source, target):
+        if os.path.basename(target) == locked:
+            raise PermissionError(13, "Permission denied")
+        usual(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    with pytest.raises(OSError, match=f"{locked} cannot be written") as failure:
+        write_outputs(dataclasses.replace(old, chosen=0), folder)
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+    (saved,) = tmp_path.glob("*.json")
+    assert str(saved) in str(failure.value)
+    assert load_result(saved).chosen == 0
+
+
+def test_no_picture_of_an_earlier_plan_stays(tmp_path):
+    result = load_result(DATA / "format_1" / "result.json")
+    (tmp_path / "convergence.png").write_bytes(b"old")
+    write_outputs(dataclasses.replace(result, snapshots=[]), tmp_path)
+    assert not (tmp_path / "convergence.png").exists()

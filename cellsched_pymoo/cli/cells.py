@@ -2,13 +2,18 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from .common import file_options, json_option, remark, split
+from .common import file_options, json_option, out_option, remark, split
+from .export import deliver
 from .inputs import read
 from .rules import cell_options, policy_options, take_policy
+
+if TYPE_CHECKING:
+    from ..io import Result
+    from ..model import Schedule
 
 
 @click.command()
@@ -36,12 +41,14 @@ def show(file: str | None, as_json: bool, **reading: Any) -> None:
 @policy_options
 @cell_options
 @json_option
+@out_option
 @file_options
 def evaluate(
     file: str | None,
     more: tuple[str, ...],
     sequence: str | None,
     as_json: bool,
+    out: Path | None,
     **reading: Any,
 ) -> None:
     """Time and score one sequence of the parts in FILE."""
@@ -49,13 +56,28 @@ def evaluate(
     from .printing import late_parts, schedule_document
 
     policy = take_policy(reading)
-    cell = read(file, reading).cell
+    cell, _, unit = read(file, reading)
     names = [name for text in (sequence, *more) for name in split(text, cell.parts)]
     schedule = Schedule(cell, cell.parts if sequence is None and not more else names, **policy)
+    if out is not None:
+        inputs = [Path(name) for name in (file, reading["changeover"]) if name]
+        deliver(_as_result(schedule, Path(file or "Case study").name, unit), out, inputs)
     if as_json:
         click.echo(json.dumps(schedule_document(schedule)))
     else:
-        click.echo(schedule if cell.due is None else f"{schedule}\n\n{late_parts(schedule)}")
+        click.echo(schedule.as_text(unit))
+        if cell.due is not None:
+            click.echo(f"\n{late_parts(schedule, unit)}")
+
+
+def _as_result(schedule: "Schedule", source: str, unit: str | None) -> "Result":
+    from ..io import Result
+    from ..problems import CellSchedulingProblem
+
+    objectives = ["mean_wip", "underutilization", *["tardiness"] * (schedule.cell.due is not None)]
+    problem = CellSchedulingProblem(schedule.cell, objectives, **vars(schedule.policy))
+    X = schedule.sequence[None]
+    return Result(problem, X, problem.values(X), info={"source": source, "unit": unit})
 
 
 @click.command()

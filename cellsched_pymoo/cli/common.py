@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Collection, Iterable
 from itertools import pairwise
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -78,6 +79,12 @@ problem_options = together(
     ),
     click.option("--weights", metavar="W,W,...", help="Minimise a weighted sum, not a front."),
 )
+out_option = click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the report and tables."
+)
+pick_option = click.option(
+    "--pick", metavar="N|OBJECTIVE", help="Choose this point, or the best for an objective."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not tables.")
 
 
@@ -104,6 +111,7 @@ def problem_for(
     weights: str | None,
     limits: Iterable[str],
     before: Iterable[str],
+    make: Callable[..., "CellSchedulingProblem"] | None = None,
     **common: Any,
 ) -> "CellSchedulingProblem":
     from ..model import OBJECTIVES
@@ -130,4 +138,4 @@ def problem_for(
         numbers = None if weights is None else [float(w) for w in weights.replace(",", " ").split()]
     except ValueError:
         raise ValueError(f"--weights takes numbers, such as 0.7,0.3; got {weights!r}.") from None
-    return CellSchedulingProblem(cell, names, weights=numbers, **common)
+    return (make or CellSchedulingProblem)(cell, objectives=names, weights=numbers, **common)

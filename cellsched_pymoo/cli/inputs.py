@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .common import remark, split
-from .rules import take_rules, with_rules
+from .rules import take_rules, with_rules, with_rules_of
 
 if TYPE_CHECKING:
     from ..io.reading.cells import Reading
+    from ..model import Cell
 
 
 def _read(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
@@ -41,9 +42,20 @@ def _read(file: str | None, options: dict[str, Any], everything: bool = False) -
     return reading
 
 
-def read(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
-    """The file's cell, or the case study, with the rules that the options give."""
+def read(
+    file: str | None,
+    options: dict[str, Any],
+    everything: bool = False,
+    earlier: "Cell | None" = None,
+) -> "Reading":
+    """The file's cell, or the case study, with the rules that the options give.
+
+    What neither says of the clock and the rules is taken from the `earlier` cell.
+    """
     options = dict(options)
     rules = take_rules(options)
+    if earlier is not None and file is not None:
+        options["calendar"] = earlier.calendar
     reading = _read(file, options, everything)
+    rules = rules if earlier is None else with_rules_of(earlier, reading.cell, rules)
     return reading._replace(cell=with_rules(reading.cell, rules))

@@ -24,7 +24,7 @@ cell_options = together(
     _repeated("--buffer", "[STATION=]N", "Waiting places in front of it, or of each; 0 blocks."),
     _repeated("--max-wait", "[STATION=]TIME", "The longest wait in front of it, or of each."),
     _repeated("--transfer", "[PART=]N", "Pieces that move on together; 1 is one-piece flow."),
-    _repeated("--down", "MACHINE=FROM..TO", "It does no work then. A station's name will do."),
+    _repeated("--down", "MACHINE=FROM..TO", "It does no work between these times or dates."),
 )
 policy_options = together(
     dispatch_option,
@@ -87,7 +87,7 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
                     f"--down takes MACHINE=FROM..TO, as in {cell.machines[0]}=5..8; got {text!r}."
                 )
             downtime.setdefault(machine, []).append(
-                (_number("--down", begin), _number("--down", end))
+                (moment("--down", begin, cell), moment("--down", end, cell, begin))
             )
     cell = cell.replace(**changes) if changes else cell
     if rules["transfer"] and cell.ticks.overlap is None:
@@ -112,6 +112,46 @@ def _number(flag: str, text: str) -> float:
         return float(text)
     except ValueError:
         raise ValueError(f"{flag} takes a number, such as 2 or 1.5; got {text!r}.") from None
+
+
+def moment(flag: str, text: str, cell: "Cell", after: str = "") -> Any:
+    """A number, or a date. A time of day alone is on the day of the date that it comes `after`."""
+    from ..model.calendar import as_datetime
+
+    text = text.strip()
+    if not re.match(r"\d{4}-|\d\d?:", text):
+        return _number(flag, text)
+    if cell.calendar is None:
+        raise ValueError(
+            f"{flag} has a date, {text}. Add when the plan starts and the unit of the times: "
+            f"--start-time DATE --unit min."
+        )
+    if ":" in text[:3]:
+        day = as_datetime(flag, after) if re.match(r"\s*\d{4}-", after) else cell.calendar.start
+        text = f"{day:%Y-%m-%d} {text.zfill(5)}"
+    return as_datetime(flag, text)
+
+
+def with_rules_of(
+    earlier: "Cell", cell: "Cell", rules: dict[str, tuple[str, ...]]
+) -> dict[str, tuple[str, ...]]:
+    """The options, and those that give the cell any rule of the earlier one that it lacks."""
+    station, inherited = earlier.station or earlier.machines, {}
+    counts = {
+        name: station.count(name)
+        for name in cell.machines
+        if station.count(name) > 1 and name not in earlier.machines
+    }
+    inherited["parallel"] = tuple(f"{name}={count}" for name, count in counts.items())
+    for name, axis in (("buffer", "stations"), ("max_wait", "stations"), ("transfer", "parts")):
+        if (limits := getattr(earlier, name)) is not None and getattr(cell, name) is None:
+            pairs = zip(getattr(earlier, axis), limits, strict=True)
+            each = tuple(f"{key}={value:g}" for key, value in pairs if key in getattr(cell, axis))
+            inherited[name] = (f"{limits[0]:g}",) if len(set(limits)) == 1 else each
+    for name, texts in inherited.items():
+        if texts and not rules[name]:
+            remark(f"Note: as in the earlier plan, --{name.replace('_', '-')} {','.join(texts)}")
+    return rules | {name: texts for name, texts in inherited.items() if not rules[name]}
 
 
 def _whole(number: float) -> Any:

@@ -1,31 +1,34 @@
 """cellsched solve"""
 
-import dataclasses
 import os
 import signal
 import time
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from .common import (
     COUNT,
     SECONDS,
     file_options,
     json_option,
+    out_option,
+    pick_option,
     problem_for,
     problem_options,
     remark,
     split,
 )
+from .export import deliver, picked, stored_result
 from .inputs import read
-from .rules import cell_options, policy_options, take_policy
+from .rules import cell_options, moment, policy_options, take_policy
 
 if TYPE_CHECKING:
     from ..algorithms import NEPSO
     from ..io import Result
-    from ..model import Cell
     from ..problems import CellSchedulingProblem
 
 
@@ -39,15 +42,14 @@ if TYPE_CHECKING:
 )
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="Default: 1.")
 @click.option("--threads", type=COUNT, metavar="N", help="Default: every core.")
-@click.option(
-    "--pick", metavar="N|OBJECTIVE", help="Choose this point, or the best for an objective."
-)
+@pick_option
 @click.option("--freeze", metavar="A,B,...", help="Keep these parts first, in this order.")
 @click.option("--start", metavar="RESULT|A,B,...", help="Start from a saved result or a sequence.")
-@json_option
 @click.option(
-    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the report and tables."
+    "--now", metavar="TIME|DATE", help="Replan: keep what the --start plan began before this."
 )
+@json_option
+@out_option
 @file_options
 def solve(
     file: str | None,
@@ -61,6 +63,7 @@ def solve(
     pick: str | None,
     freeze: str | None,
     start: str | None,
+    now: str | None,
     as_json: bool,
     out: Path | None,
     **reading: Any,
@@ -71,13 +74,27 @@ def solve(
     """
     from ..algorithms import NEPSO
     from ..io.files import check_targets
-    from ..io.outputs import OUTPUT_NAMES, write_outputs
+    from ..io.outputs import OUTPUT_NAMES
     from ..model import OBJECTIVES, checks
+    from ..problems import replan
     from ..problems.objective import require_data
     from . import printing
 
     policy = take_policy(reading)
-    cell, _, unit = read(file, reading)
+    stored = stored_result(start) if start else None
+    if now is not None and stored is None:
+        raise click.UsageError("--now needs the earlier plan: add --start plan/result.json.")
+    cell, _, unit = read(file, reading, earlier=stored.cell if stored and now else None)
+    make = None
+    if now is not None and stored is not None:
+        make = partial(replan, earlier=stored, now=moment("--now", now, cell))
+        # What is not given anew is as in the earlier plan.
+        source_of = click.get_current_context().get_parameter_source
+        policy = {
+            name: v for name, v in policy.items() if source_of(name) is not ParameterSource.DEFAULT
+        }
+        if objectives is None and weights is None and stored.problem.weights is None:
+            objectives = ",".join(stored.objectives)
     inputs = [
         Path(name) for name in (file, reading["changeover"], start) if name and os.path.exists(name)
     ]
@@ -90,39 +107,32 @@ def solve(
     if cell.due is not None and objectives is None and weights is None:
         objectives = "mean_wip,underutilization,tardiness"
     problem = problem_for(
-        cell, objectives, weights, limits, before, frozen=split(freeze, cell.parts), **policy
+        cell, objectives, weights, limits, before, make, frozen=split(freeze, cell.parts), **policy
     )
     if pick is not None and not pick.isdecimal():
         require_data(checks.one_of("objective for --pick", pick, OBJECTIVES), cell)
 
-    algorithm = NEPSO(n_threads=threads, start=None if start is None else _earlier(start, cell))
+    algorithm = NEPSO(
+        n_threads=threads,
+        start=None if start is None or now else stored or split(start, cell.parts),
+    )
     result = _search(problem, algorithm, time_limit, seed)
     source = Path(file).name if file else "Case study (Khalid et al. 2019)"
     result.info.update(source=source, unit=unit)
-    result, is_picked = _picked(result, pick)
+    result, is_picked = picked(result, pick)
     try:
         if as_json:
             click.echo(printing.result_json(result))
         else:
-            click.echo(printing.describe_cell(cell, source, unit))
-            click.echo(f"\n{printing.result_text(result, not is_picked)}")
+            click.echo(printing.describe_cell(problem.cell, source, unit))
+            click.echo(f"\n{printing.result_text(result, not is_picked, out)}")
     finally:  # A reader that closes the pipe early must not cost the files.
         if out is not None:
-            remark(f"Wrote {write_outputs(result, out, inputs=inputs)[0]} and the files beside it.")
+            deliver(result, out, inputs)
     if pick is not None and not is_picked:
         raise ValueError(
             f"--pick {pick} is not among the {len(result.X)} points; the recommended one is given."
         )
-
-
-def _earlier(start: str, cell: "Cell") -> Any:
-    from ..io import load_result
-
-    if os.path.isdir(start):
-        return load_result(Path(start, "result.json"))
-    if os.path.exists(start) or start.endswith(".json"):
-        return load_result(start)
-    return split(start, cell.parts)
 
 
 def _search(
@@ -169,10 +179,3 @@ def _search(
         "interrupted": bool(interruptions),
     }
     return Result(problem, X, F, recommend(problem, X), info, algorithm.trace.snapshots)
-
-
-def _picked(result: "Result", pick: str | None) -> tuple["Result", bool]:
-    if pick is None or (pick.isdecimal() and not 1 <= int(pick) <= len(result.X)):
-        return result, False
-    row = int(pick) - 1 if pick.isdecimal() else result.problem.values(result.X, [pick]).argmin()
-    return dataclasses.replace(result, chosen=int(row)), True

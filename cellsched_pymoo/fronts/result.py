@@ -16,6 +16,7 @@ from ..util.arrays import Array
 from .dominance import nondominated
 
 _WORTH_PULLING = 0.03
+_WORTH_COMPILING = 400_000  # operations, beyond which plain Python is slower than compiling
 
 
 class Snapshot(NamedTuple):
@@ -61,6 +62,11 @@ class Result:
     def cell(self) -> Cell:
         return self.problem.cell
 
+    @property
+    def unit(self) -> str | None:
+        """That of the times, if it is known."""
+        return self.cell.calendar.unit if self.cell.calendar else self.info.get("unit")
+
     @cached_property
     def schedule(self) -> Schedule:
         """The chosen point's."""
@@ -69,32 +75,31 @@ class Result:
     @cached_property
     def today(self) -> Schedule:
         """By due time if the cell has due times, and otherwise as listed."""
-        return self.problem.schedule(self.cell.due_date_order())
+        return self.problem.schedule(self.today_order)
+
+    @property
+    def today_order(self) -> Array:
+        order: Array = self.problem.sequences(self.cell.due_date_order())[0]
+        return order
 
     @cached_property
-    def pulled(self) -> Schedule | None:
-        """The chosen plan with parts held back, if it is not, and that would cut its mean WIP."""
-        cell, pushed = self.cell, self.schedule
-        if pushed.timing == "pull" or cell.buffer is not None or cell.max_wait is not None:
+    def mean_wip_if_pulled(self) -> float | None:
+        """Of the chosen plan, if its parts are not held back and that would be worth while."""
+        cell, policy, x = self.cell, self.problem.policy, self.X[self.chosen]
+        if policy.timing == "pull" or cell.buffer is not None or cell.max_wait is not None:
             return None
-        pulled = Schedule(
-            cell,
-            pushed.sequence,
-            pushed.dispatch,
-            timing="pull",
-            wip_cap=pushed.wip_cap,
-            past=pushed.policy.past,
-        )
-        is_worthwhile = (
-            pulled.metrics["mean_wip"] < (1 - _WORTH_PULLING) * pushed.metrics["mean_wip"]
-        )
-        return pulled if is_worthwhile else None
+        options: dict[str, Any] = vars(policy) | {"timing": "pull"}
+        if cell.processing.size < _WORTH_COMPILING:
+            pulled = Schedule(cell, x, **options).metrics["mean_wip"]
+        else:
+            pulled = CellSchedulingProblem(cell, "mean_wip", **options).values(x).item()
+        return pulled if pulled < (1 - _WORTH_PULLING) * self.schedule.metrics["mean_wip"] else None
 
     @property
     def pull_advice(self) -> str | None:
-        if self.pulled is None:
+        before, after = self.schedule.metrics["mean_wip"], self.mean_wip_if_pulled
+        if after is None:
             return None
-        before, after = (each.metrics["mean_wip"] for each in (self.schedule, self.pulled))
         return (
             f"Holding parts back would cut this plan's mean WIP by {1 - after / before:.0%}, from "
             f"{text.number(before, 2)} to {text.number(after, 2)}, and no part would finish later."
@@ -118,11 +123,8 @@ class Result:
         """Every objective, built in or not, of a row of X or of today's order."""
         known = self.schedule.metrics
         names = list(dict.fromkeys([*known, *self.objectives, *self.problem.own_objectives]))
-        sequence = self.today.sequence if point == "today" else self.X[point]
-        figures = dict(zip(names, self.problem.values(sequence, names)[0].tolist(), strict=True))
-        return figures | (
-            self.today.metrics if point == "today" else known if point == self.chosen else {}
-        )
+        sequence = self.today_order if point == "today" else self.X[point]
+        return dict(zip(names, self.problem.values(sequence, names)[0].tolist(), strict=True))
 
     @property
     def gains(self) -> dict[str, float | None]:
@@ -138,7 +140,8 @@ class Result:
         """In words, where the chosen point is worse than today's order."""
         ours, today = self.figures(self.chosen), self.figures("today")
         return [
-            f"{label(name)} is {text.number(ours[name])}, against {text.number(today[name])} today."
+            f"{label(name, self.unit)} is {text.number(ours[name])}, against "
+            f"{text.number(today[name])} today."
             for name in today
             if ours[name] > today[name] + 1e-9 * abs(today[name])
             and (name not in ("wip", "combined") or name in self.objectives)  # Others say it too.

@@ -5,13 +5,14 @@ import tempfile
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..model import Cell, checks
 from ..model.calendar import Calendar
 from ..model.cell import FIELDS
+from ..model.lists import when
 from .files import write_whole
 from .formats import CELL
 from .reading.cells import read_with_notes
@@ -115,9 +116,22 @@ def _changeover_rows(cell: Cell) -> Rows:
     ]
 
 
-def rule_tables(cell: Cell, spelt: Callable[[str], str] = str) -> dict[str, Rows]:
+def rule_tables(
+    cell: Cell, spelt: Callable[[str], str] = str, with_dates: bool = False
+) -> dict[str, Rows]:
     """The stations and the downtime, if the cell has them."""
     tables = {"stations": _station_rows(cell), "downtime": _downtime_rows(cell)}
+    if with_dates:
+        tables["downtime"] = [
+            [
+                name,
+                *when(cell, spell[:1], are_starts=True),
+                *when(cell, spell[1:], are_starts=False),
+            ]
+            if line
+            else [name, *spell]
+            for line, (name, *spell) in enumerate(cast(Any, tables["downtime"]))
+        ]
     return {
         title: [
             rows[0],

@@ -1,30 +1,60 @@
-"""Writing files whole or not at all."""
+"""Writing files whole, and all of them or none."""
 
+import contextlib
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 
-def write_whole(contents: Mapping[Path, bytes]) -> None:
-    """Every file is written beside its place, and none is moved there until all are complete."""
-    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.part") for path in contents}
+def write_whole(contents: Mapping[Path, bytes | None]) -> None:
+    """None removes a file. If one cannot be written or replaced, all are left as they were."""
+    drafts, backups = (
+        {path: _beside(path, suffix) for path in contents} for suffix in ("part", "old")
+    )
+    replaced: list[Path] = []
     try:
         for path, data in contents.items():
             if path.is_dir():
                 raise ValueError(f"{path} cannot be written: a folder has that name.")
             path.parent.mkdir(parents=True, exist_ok=True)
-            with drafts[path].open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
+            if data is not None:
+                with drafts[path].open("wb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+            if path.exists() and len(contents) > 1:
+                _keep_copy(path, backups[path])
+        for path, data in contents.items():
+            if data is None:
+                path.unlink(missing_ok=True)
+            else:
+                drafts[path].replace(path)
+            replaced.append(path)
+        replaced.clear()
     except OSError as error:
-        raise OSError(error.errno, f"{path} cannot be written: {error.strerror}") from error
+        raise OSError(
+            error.errno, f"{path} cannot be written: {error.strerror or error}."
+        ) from error
     finally:
-        for draft in filter(os.path.exists, drafts.values()):
-            draft.unlink()
+        for done in replaced:
+            with contextlib.suppress(OSError):
+                backups[done].replace(done) if backups[done].exists() else done.unlink()
+        for spare in (*drafts.values(), *backups.values()):
+            with contextlib.suppress(OSError):
+                spare.unlink()
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex}.{suffix}")
+
+
+def _keep_copy(path: Path, copy: Path) -> None:
+    try:
+        os.link(path, copy)
+    except OSError:  # Not every file system has links.
+        shutil.copy2(path, copy)
 
 
 def check_targets(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:

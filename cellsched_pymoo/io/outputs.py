@@ -1,5 +1,9 @@
 """The files that go to the shop floor."""
 
+import contextlib
+import shlex
+import tempfile
+import uuid
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -8,12 +12,15 @@ from typing import Any
 import numpy as np
 
 from ..fronts.result import Result
-from ..model import OBJECTIVES, Schedule
+from ..model import Schedule
 from .files import check_targets, write_whole
 from .report import report_bytes
 from .results import result_bytes
-from .spreadsheets import Rows, csv_bytes, xlsx_bytes
+from .spreadsheets import csv_bytes
+from .tables import front_rows, timetable_rows
+from .workbook import workbook_bytes
 
+_MAX_BARS = 50_000
 PICTURES = ("gantt", "front", "wip", "utilization", "convergence")
 OUTPUT_NAMES = (
     *("report.html", "schedule.xlsx", "timetable.csv", "front.csv", "result.json"),
@@ -24,101 +31,72 @@ OUTPUT_NAMES = (
 def write_outputs(
     result: Any, folder: str | PathLike[str], *, inputs: Iterable[str | PathLike[str]] = ()
 ) -> list[Path]:
-    """Write the report, workbook, tables, pictures and result; never over one of `inputs`."""
+    """Write the report, workbook, tables, pictures and result; never over one of `inputs`.
+
+    If any cannot be written, the folder stays as it was, and the error says where the result has
+    been saved instead.
+    """
     result, folder = Result.of(result), Path(folder)
     check_targets(folder, OUTPUT_NAMES, map(Path, inputs))
-    schedule, front = result.schedule, front_rows(result)
-    timetable = timetable_rows(schedule)
-    sheets = {
-        "Summary": [
-            ["objective", "chosen", f"today ({result.today_name})", "gain %"],
-            *summary_rows(result),
-            *([sentence] for sentence in result.losses),
-        ],
-        "Sequence": schedule.part_rows(),
-        "Timetable": timetable,
-        "Machines": schedule.machine_rows(),
-        "Front": front_rows(result, joined=True),  # A cell for each part would take seconds.
-    }
-    contents = {
-        "report.html": report_bytes(result),
-        "schedule.xlsx": xlsx_bytes(sheets),
-        "timetable.csv": csv_bytes(timetable),
-        "front.csv": csv_bytes(front),
-        "result.json": result_bytes(result),
-        **_pictures(result),
-    }
-    write_whole({folder / name: data for name, data in contents.items()})
+    stored = result_bytes(result)
+    try:
+        contents = {
+            "report.html": report_bytes(result),
+            "schedule.xlsx": workbook_bytes(result),
+            "timetable.csv": csv_bytes(timetable_rows(result.schedule)),
+            "front.csv": csv_bytes(front_rows(result)),
+            "result.json": stored,
+            **_pictures(result),
+        }
+        write_whole({folder / name: contents.get(name) for name in OUTPUT_NAMES})
+    except (OSError, ValueError) as error:
+        fault = getattr(error, "strerror", None) or error
+        message = f"{fault} Nothing in {folder} has changed. {_rescued(stored, folder)}"
+        raise (
+            OSError(error.errno, message) if isinstance(error, OSError) else ValueError(message)
+        ) from error
     return [folder / name for name in contents]
 
 
-def summary_rows(result: Result) -> Rows:
-    ours, today = result.figures(result.chosen), result.figures("today")
-    return [
-        [name, ours[name], today[name], np.nan if gain is None else round(100 * gain, 1)]
-        for name, gain in result.gains.items()
-    ]
-
-
-def front_rows(result: Result, joined: bool = False) -> Rows:
-    """Each point's metrics and its sequence, with one part a column unless `joined`.
-
-    The first release's columns keep their places, so later ones follow the sequence.
-    """
-    names, parts = (
-        list(result.figures(result.chosen)),
-        result.cell.parts,
-    )
-    split = sum(name in OBJECTIVES[: OBJECTIVES.index("late_parts")] for name in names)
-    places = ["sequence"] if joined else [f"part {place + 1}" for place in range(len(parts))]
-    rows: list[list[object]] = [["point", "chosen", *names[:split], *places, *names[split:]]]
-    for point, values in enumerate(result.problem.values(result.X, names).tolist()):
-        sequence = [parts[part] for part in result.X[point]]
-        sequence = [", ".join(sequence)] if joined else sequence
-        rows.append(
-            [
-                point + 1,
-                "yes" * (point == result.chosen),
-                *values[:split],
-                *sequence,
-                *values[split:],
-            ]
-        )
-    return rows
-
-
-def timetable_rows(schedule: Schedule) -> Rows:
-    """One row an operation, by part in sequence order."""
-    cell = schedule.cell
-    columns = {
-        "start": schedule.start,
-        "finish": schedule.finish,
-        "setup": cell.setup,
-        "wait": schedule.wait,
-    }
-    if cell.changeover is not None:
-        columns["changeover before"] = schedule.changeover
-    if cell.buffer is not None:
-        columns["blocked after"] = schedule.blocked
-    times = np.dstack(list(columns.values())).tolist()
-    return [["position", "part", "machine", *columns]] + [
-        [place + 1, cell.parts[part], cell.machines[machine], *times[part][machine]]
-        for place, part in enumerate(schedule.sequence)
-        for machine in np.flatnonzero(~np.isnan(schedule.start[part]))
-    ]
+def _rescued(stored: bytes, folder: Path) -> str:
+    """Save the result outside the folder, so that this holds one plan only."""
+    name = f"{folder.resolve().name}-result-{uuid.uuid4().hex[:8]}.json"
+    for place in (lambda: folder.resolve().parent, tempfile.gettempdir):
+        with contextlib.suppress(OSError):
+            write_whole({(path := Path(place(), name)): stored})
+            command = shlex.join(["cellsched", "export", str(path), "--out", str(folder)])
+            return (
+                f"The new result is saved as {path}. Close or free that file, then run: {command}"
+            )
+    return "The new result could not be saved anywhere else either."
 
 
 def _pictures(result: Result) -> dict[str, bytes]:
     from .. import plotting  # Here, as matplotlib is slow to load and reading a cell needs none.
-    from ..plotting.style import png
+    from ..plotting.gantt import gantt_size
+    from ..plotting.style import height_for, png
 
-    schedule, height = result.schedule, 1.8 + min(0.32 * result.cell.n_machines, 30)
+    schedule, unit = result.schedule, result.unit
     pictures = {
-        "gantt.png": png(plotting.plot_gantt, schedule, size=(13, max(height, 3))),
+        "gantt.png": png(_gantt, schedule, unit, size=gantt_size(schedule)),
         "front.png": png(plotting.plot_front, result),
-        "wip.png": png(plotting.plot_wip, schedule),
-        "utilization.png": png(plotting.plot_utilization, schedule, size=(7, max(height, 3))),
+        "wip.png": png(plotting.plot_wip, schedule, unit=unit),
+        "utilization.png": png(
+            plotting.plot_utilization, schedule, size=(7, height_for(result.cell))
+        ),
     }
     if result.snapshots:
         pictures["convergence.png"] = png(plotting.plot_convergence, result)
     return pictures
+
+
+def _gantt(schedule: Schedule, unit: str | None, ax: Any) -> Any:
+    from ..plotting import plot_gantt
+
+    starts = np.sort(schedule.start[~np.isnan(schedule.start)])
+    if len(starts) <= _MAX_BARS:
+        return plot_gantt(schedule, ax, unit=unit)
+    plot_gantt(
+        schedule, ax, window=(0, max(starts[_MAX_BARS], schedule.cell.busy.max())), unit=unit
+    )
+    return ax.set_title(f"The first {_MAX_BARS:,} of {len(starts):,} operations", loc="right")

@@ -5,12 +5,16 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from itertools import count
+from numbers import Real
+from typing import Any
 
 from .reading.words import is_formula
 
 Rows = Sequence[Sequence[object]]
 _ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_MAX_TEXT = 32_767  # Excel's limit for one cell
+MAX_TEXT = 32_767  # Excel's limit for one cell
 
 
 def csv_bytes(rows: Iterable[Sequence[object]], separator: str = ",") -> bytes:
@@ -19,6 +23,8 @@ def csv_bytes(rows: Iterable[Sequence[object]], separator: str = ",") -> bytes:
     def spelt(value: object) -> object:
         if isinstance(value, str):
             return f"'{value}" if is_formula(value) else value
+        if isinstance(value, datetime):
+            return value.isoformat()
         return spelt_number(value) if isinstance(value, float) else value
 
     stream = io.StringIO()
@@ -32,40 +38,78 @@ def spelt_number(value: float) -> str:
     return repr(float(value)).removesuffix(".0") if math.isfinite(value) else ""
 
 
-def xlsx_bytes(sheets: Mapping[str, Rows], keywords: str = "") -> bytes:
-    """A workbook with one table a sheet; the first row of each is its header."""
-    from openpyxl import Workbook  # Here, so that those who write CSV do not wait for it.
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+class _Exact(float):
+    """XlsxWriter would drop the 17th digit."""
 
-    def entry(value: object, bold: bool) -> object:
-        if isinstance(value, float) and not math.isfinite(value):
-            return None
-        if isinstance(value, float) and float(f"{value:.15g}") != value:
-            cell = WriteOnlyCell(sheet, spelt_number(value))  # openpyxl would drop a digit.
-            cell.data_type = "n"
-            return cell
-        if not isinstance(value, str) or not value:
-            return None if value == "" else value
-        cell = WriteOnlyCell(sheet, _ILLEGAL.sub(" ", value)[:_MAX_TEXT])
-        cell.data_type = "s"
-        if is_formula(value):
-            cell.quotePrefix = True  # So that it stays text when it is edited.
-        if bold:
-            cell.font = Font(bold=True)
-        return cell
+    def __format__(self, _: str) -> str:
+        return spelt_number(self)
 
-    book = Workbook(write_only=True)
-    book.properties.creator, book.properties.keywords = "cellsched", keywords
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for index, column in enumerate(zip(*rows[:200], strict=False), 1):
-            width = max(len(value) if isinstance(value, str) else 8 for value in column)
-            sheet.column_dimensions[get_column_letter(index)].width = min(width + 3, 60)
-        for line, row in enumerate(rows):
-            sheet.append([entry(value, line == 0) for value in row])
+
+def xlsx_bytes(
+    sheets: Mapping[str, Rows], keywords: str = "", headings: Mapping[str, str] | None = None
+) -> bytes:
+    """A workbook with one table a sheet; the first row of each is its header.
+
+    Each sheet prints one page wide, under its heading or else its title.
+    """
+    import xlsxwriter  # Here, so that those who write CSV do not wait for it.
+
     stream = io.BytesIO()
-    book.save(stream)
+    book = xlsxwriter.Workbook(stream, {"in_memory": True})
+    book.set_properties({"author": "cellsched", "keywords": keywords})
+    bold, guarded = (
+        book.add_format({"bold": True, "bottom": 1}),
+        book.add_format({"quote_prefix": True}),
+    )
+    dated = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm", "align": "center"})
+    for title, rows in sheets.items():
+        sheet = book.add_worksheet(title)
+        _lay_out(sheet, rows, (headings or {}).get(title, title))
+        for line, row in enumerate(rows):
+            for column, value in enumerate(row):
+                if isinstance(value, str) and value:
+                    style = bold if line == 0 else guarded if is_formula(value) else None
+                    sheet.write_string(line, column, _ILLEGAL.sub(" ", value)[:MAX_TEXT], style)
+                elif isinstance(value, datetime):
+                    sheet.write_datetime(line, column, value, dated)
+                elif isinstance(value, Real) and math.isfinite(value):
+                    sheet.write_number(line, column, _Exact(value))
+    book.close()
     return stream.getvalue()
+
+
+def sheet_titles(names: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Distinct titles that Excel allows, as like the names as they can be."""
+    used, titles = {title.casefold() for title in (*taken, "History")}, []
+    for name in names:
+        stem = title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", name)[:26].strip() or "Machine"
+        for number in count(2):
+            if title.casefold() not in used:
+                break
+            title = f"{stem} {number}"
+        used.add(title.casefold())
+        titles.append(title)
+    return titles
+
+
+def _lay_out(sheet: Any, rows: Rows, heading: str) -> None:
+    def width(value: object) -> int:
+        return (
+            len(value)
+            if isinstance(value, str)
+            else 19
+            if isinstance(value, datetime)
+            else min(len(str(value)), 9)
+        )
+
+    table = [row for row in rows[:200] if len(row) == len(rows[0])]
+    for index, column in enumerate(zip(*table, strict=True)):
+        sheet.set_column(index, index, min(max(map(width, column)) + 3, 60))
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.set_paper(9)  # A4
+    sheet.fit_to_pages(1, 0)
+    sheet.hide_gridlines(0)
+    # In a page's header, & starts a code.
+    sheet.set_header(f"&L&14&B{_ILLEGAL.sub(' ', heading)[:100].replace('&', '&&')}&R&P / &N")

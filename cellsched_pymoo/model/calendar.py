@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from datetime import time as time_of_day
 from functools import lru_cache
 from typing import Any, cast
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..util.arrays import Array
 from . import checks
-from .shifts import DAY, DAYS, minutes_of, weekly, working_spans
+from .shifts import DAY, minutes_of, weekly, working_spans
 from .ticks import Floats, Integers
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -150,14 +150,6 @@ def as_datetime(what: str, value: Any) -> datetime:
     except ValueError:
         pass
     raise ValueError(f"{what} must be a date, as in '2026-03-02 06:00'; got {value!r}.")
-
-
-def shown(moment: datetime | None) -> str:
-    """For people: Mon 2026-03-02 06:00."""
-    if moment is None:
-        return "-"
-    moment += timedelta(seconds=30)
-    return f"{DAYS[moment.weekday()][:3]} {moment:%Y-%m-%d %H:%M}"
 
 
 @lru_cache(16)

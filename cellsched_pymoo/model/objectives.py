@@ -1,5 +1,7 @@
 """The names of the objectives and dispatch rules, in the order in which kernels number them."""
 
+from .text import with_unit
+
 OBJECTIVES = (
     "wip",
     "mean_wip",
@@ -27,6 +29,19 @@ LABELS = {
 }
 
 
-def label(name: str) -> str:
+def label(name: str, time_unit: str | None = None) -> str:
     """An objective of the user's own goes by its name."""
-    return LABELS.get(name, name)
+    is_time = unit_of_objective(name, time_unit) == time_unit
+    return with_unit(LABELS.get(name, name), time_unit if is_time else None)
+
+
+def unit_of_objective(name: str, time_unit: str | None) -> str:
+    """Empty where it has none, or that is not known."""
+    if name in ("makespan", "flow_time", "tardiness", "changeover_time"):
+        return time_unit or ""
+    return {
+        "wip": "parts",
+        "mean_wip": "parts",
+        "late_parts": "parts",
+        "underutilization": "share",
+    }.get(name, "")

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import text
-from .calendar import shown
 from .cell import Cell
 from .downtime import uptimes
 from .stations import first_machines
+from .text import shown
 from .ticks import Integers, Progress, Ticks
 
 
@@ -158,7 +158,7 @@ class _Layout:
             # A lot that runs in transfer batches waits for those that a breakdown holds up.
             ends = uptime.after(max(start, arrival), int(self.ticks.busy[part, machine]))
             if finish <= self.now and ends != finish:
-                done = f"it finished at {self._said(begun.finish)}, which its times or that machine's downtime now rule out"
+                done = f"it finished at {self._said(begun.finish)}, which the times now rule out"
                 raise self._contradiction(begun, done)
             has_left = vacated <= self.now or self.ticks.buffer is None
             rows.append(

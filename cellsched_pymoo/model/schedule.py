@@ -1,7 +1,7 @@
 """A sequence, timed and measured."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from . import text
 from .cell import Cell
+from .lists import DATED, for_people, when
+from .objectives import unit_of_objective
 from .past import Past
 from .policy import Policy
 from .ticks import Floats, Integers
@@ -148,6 +150,7 @@ class Schedule:
             figures["due"] = np.where(np.isinf(cell.due), np.nan, cell.due)
             figures["late by"] = self.tardiness
         columns |= {name: values.tolist() for name, values in figures.items()}
+        columns |= _dates(cell, columns)
         rows = ([column[part] for column in columns.values()] for part in self.sequence)
         return [["#", *columns], *([place, *row] for place, row in enumerate(rows, 1))]
 
@@ -180,15 +183,33 @@ class Schedule:
                 )
                 for name in cell.machines
             ]
+        columns |= _dates(cell, columns)
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
+    def as_text(self, unit: str | None = None) -> str:
+        """Its parts, machines and objectives as tables. `unit` is that of the times."""
+        unit = self.cell.calendar.unit if self.cell.calendar else unit
+        tables = [for_people(rows, unit) for rows in (self.part_rows(), self.machine_rows())]
+        figures = [
+            [name, value, unit_of_objective(name, unit)] for name, value in self.metrics.items()
+        ]
+        tables.append([["objective", "value", "unit"], *figures])
+        return "\n\n".join(text.table(header, rows) for header, *rows in tables)
+
     def __str__(self) -> str:
-        tables = [text.table(rows[0], rows[1:]) for rows in (self.part_rows(), self.machine_rows())]
-        return "\n\n".join([*tables, text.table(["objective", "value"], self.metrics.items())])
+        return self.as_text()
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={text.number(value)}" for name, value in self.metrics.items())
         return f"<Schedule of {self.cell.n_parts} parts: {figures}>"
+
+
+def _dates(cell: Cell, columns: Mapping[str, Any]) -> dict[str, list[Any]]:
+    return {
+        DATED[title]: when(cell, times, are_starts="start" in title)
+        for title, times in columns.items()
+        if cell.calendar and title in DATED
+    }
 
 
 def _tables(timetable: Timetable) -> Floats:

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 from numbers import Real
+
+from .shifts import DAYS
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -27,10 +30,26 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     columns = []
     for index, title in enumerate(header):
         values = [row[index] for row in rows]
-        texts = [
-            number(float(v)) if isinstance(v, Real) else printable(str(v)) for v in (title, *values)
-        ]
+        texts = [_spelt(value) for value in (title, *values)]
         align = str.rjust if any(isinstance(value, Real) for value in values) else str.ljust
         width = max(map(len, texts))
         columns.append([align(text, width) for text in texts])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def with_unit(title: str, unit: str | None) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def shown(moment: datetime | None) -> str:
+    """For people: Mon 2026-03-02 06:00."""
+    if moment is None:
+        return "-"
+    moment += timedelta(seconds=30)
+    return f"{DAYS[moment.weekday()][:3]} {moment:%Y-%m-%d %H:%M}"
+
+
+def _spelt(value: object) -> str:
+    if isinstance(value, Real):
+        return number(float(value))
+    return shown(value) if value is None or isinstance(value, datetime) else printable(str(value))

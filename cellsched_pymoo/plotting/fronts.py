@@ -28,7 +28,7 @@ def plot_front(
     `objectives` names the two axes, and a third for the colour.
     """
     result, ax = Result.of(result), framed(ax)
-    names = axes_of(ax, result.problem, objectives)
+    names = axes_of(ax, result.problem, objectives, result.unit)
     values = result.problem.values(result.X, names)
     chosen = result.chosen if chosen is None else chosen
     if not -len(values) <= chosen < len(values):
@@ -40,8 +40,8 @@ def plot_front(
         values[:, 0], values[:, 1], s=42 if len(values) < 60 else 14, linewidths=0, **colour
     )
     if len(names) > 2:
-        ax.figure.colorbar(dots, ax=ax).set_label(label(names[2]), **PLAIN)
-    today = result.problem.values(result.today.sequence, names)[0]
+        ax.figure.colorbar(dots, ax=ax).set_label(label(names[2], result.unit), **PLAIN)
+    today = result.problem.values(result.today_order, names)[0]
     entries: list[tuple[Artist, str]] = [
         (dots, "front"),
         (
@@ -62,7 +62,10 @@ def plot_front(
 
 
 def axes_of(
-    ax: Axes, problem: CellSchedulingProblem, objectives: Sequence[str] | None = None
+    ax: Axes,
+    problem: CellSchedulingProblem,
+    objectives: Sequence[str] | None = None,
+    unit: str | None = None,
 ) -> list[str]:
     """Label the axes with two objectives; a problem with only one borrows a second."""
     names = list(objectives or problem.columns)[:3]
@@ -77,7 +80,7 @@ def axes_of(
             else [*names, "mean_wip" if names == ["underutilization"] else "underutilization"]
         )
     for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=False):
-        axis.set_label_text(label(name), **PLAIN)
+        axis.set_label_text(label(name, unit), **PLAIN)
         if name in ("wip", "late_parts"):
             axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return names

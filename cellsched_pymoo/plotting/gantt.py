@@ -7,14 +7,16 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..model import Schedule
-from .style import FILLS, PLAIN, legend, machine_rows, short
+from ..util.arrays import Array
+from .style import FILLS, PLAIN, bar_names, height_for, legend, machine_rows, time_axis
 
 _SETUP, _CHANGEOVER, _BAND = "#b4b9bf", "#111111", "#fdeccb"
 _BLOCKED, _DOWN = "#b3261e", "#6b7580"
-_FONT = 8
+_FONT, _SMALLEST_FONT, _LETTER = 8, 6, 0.62  # points; and a letter's width, in font sizes
 _MAX_LABELS = 800
 _DOWN_STYLE: dict[str, Any] = {
     "facecolor": "#f4f6f8",
@@ -25,14 +27,19 @@ _DOWN_STYLE: dict[str, Any] = {
 
 
 def plot_gantt(
-    schedule: Schedule, ax: Axes | None = None, *, window: tuple[float, float] | None = None
+    schedule: Schedule,
+    ax: Axes | None = None,
+    *,
+    window: tuple[float, float] | None = None,
+    unit: str | None = None,
 ) -> Axes:
     """One row a machine. Colours follow the family, or else the place in the sequence.
 
     Bars are named where the name fits; `window` shows a stretch of time, to make room for more.
+    `unit` is that of the times, for the axis of a cell without a calendar.
     """
     cell = schedule.cell
-    ax = machine_rows(ax, cell, 12)
+    ax = machine_rows(ax, cell, gantt_size(schedule))
     left, right = window or (0, schedule.metrics["makespan"] * 1.01)
     part, machine = np.nonzero(
         (schedule.finish + schedule.blocked > left) & (schedule.changeover_start < right)
@@ -60,29 +67,71 @@ def plot_gantt(
     bars(begun, finish, 0.8, np.array(FILLS)[shade[part] % len(FILLS)])
     if cell.buffer is not None:
         bars(finish, finish + schedule.blocked[part, machine], 0.34, np.full(len(part), _BLOCKED))
-    for name, spells in (cell.downtime or {}).items():
+    for name, spells in cell.all_downtime.items():
         shown = [(at, to - at) for at, to in spells if to > left and at < right]
         ax.broken_barh(shown, (cell.machines.index(name) - 0.45, 0.9), **_DOWN_STYLE)
 
-    names = [short(name, 20) for name in cell.parts]
-    room = (np.minimum(finish, right) - np.maximum(begun, left)) * points_per_time
-    sizes = np.minimum(_FONT, room / (0.56 * np.array([len(name) for name in names])[part]))
-    for bar in np.flatnonzero(sizes >= 5.5)[:_MAX_LABELS]:
-        middle = (max(begun[bar], left) + min(finish[bar], right)) / 2
-        ax.text(
-            middle,
-            machine[bar],
-            names[part[bar]],
-            size=sizes[bar],
-            ha="center",
-            va="center",
-            clip_on=True,
-            **PLAIN,
-        )
+    short_names, _ = bar_names(cell.parts)
+    names = [short_names[index] for index in part]
+    _name_bars(
+        ax, names, machine, np.maximum(start, left), np.minimum(finish, right), points_per_time
+    )
+    if schedule.policy.past is not None:
+        ax.axvline(schedule.policy.past.now, color="black", linestyle="--", linewidth=1.2)
 
-    ax.set(xlim=(left, right), xlabel="Time")
+    time_axis(ax, cell, left, right, unit)
     legend(ax, _keys(schedule, n_alike), above=True)
     return ax
+
+
+def gantt_size(schedule: Schedule) -> tuple[float, float]:
+    """In inches. Rows are taller where names must stand upright, and there are not too many."""
+    cell, (names, _) = schedule.cell, bar_names(schedule.cell.parts)
+    width, length = (
+        float(np.clip(0.42 * cell.n_parts, 12, 22)),
+        _LETTER * _FONT * max(map(len, names)),
+    )
+    typical = (
+        np.nanquantile(schedule.finish - schedule.start, 0.25)
+        * 60
+        * width
+        / schedule.metrics["makespan"]
+    )
+    is_upright = typical < length and cell.n_parts <= 100
+    return width, height_for(cell, max(0.32, length / 54) if is_upright else 0.32)
+
+
+def _name_bars(
+    ax: Axes, names: list[str], rows: Array, begin: Array, end: Array, points_per_time: float
+) -> None:
+    """Along the bar where the name fits, and else upright. No name touches another."""
+    height = 0.8 * 72 * ax.bbox.height / ax.figure.dpi / abs(np.ptp(ax.get_ylim()))
+    length, room = (
+        _LETTER * np.array([len(name) for name in names]),
+        (end - begin) * points_per_time,
+    )
+    level, upright = (
+        np.minimum(room / length, height),
+        np.minimum(height / length, np.maximum(room, _SMALLEST_FONT)),
+    )
+    is_upright = (level < _SMALLEST_FONT + 1) & (upright > level)
+    sizes = np.minimum(_FONT, np.where(is_upright, upright, level))
+    reach = sizes * np.where(is_upright, 1, length) / 2 / points_per_time
+    middle, taken, n_named = (begin + end) / 2, dict.fromkeys(rows.tolist(), -np.inf), 0
+    for bar in np.argsort(middle):
+        is_clear = middle[bar] - reach[bar] >= taken[rows[bar]] - 1e-9
+        if is_clear and sizes[bar] >= _SMALLEST_FONT and room[bar] >= 2.5 and n_named < _MAX_LABELS:
+            taken[rows[bar]], n_named = middle[bar] + reach[bar], n_named + 1
+            style = {
+                "size": sizes[bar],
+                "rotation": 90 * is_upright[bar],
+                "ha": "center",
+                "va": "center_baseline",
+                "rotation_mode": "anchor",
+            }
+            ax.text(
+                middle[bar], rows[bar], names[bar], clip_on=True, in_layout=False, **style, **PLAIN
+            )
 
 
 def _parts_per_colour(n_shown: int) -> int:
@@ -102,5 +151,9 @@ def _keys(schedule: Schedule, n_alike: int) -> list[tuple[Artist, str]]:
         keys.append((_CHANGEOVER, "changeover"))
     if np.nansum(schedule.blocked):
         keys.append((_BLOCKED, "blocked"))
-    down: list[tuple[Artist, str]] = [(Patch(**_DOWN_STYLE), "down")] if cell.downtime else []
+    down: list[tuple[Artist, str]] = [(Patch(**_DOWN_STYLE), "down")] if cell.all_downtime else []
+    if schedule.policy.past is not None:
+        down.append((Line2D([], [], color="black", linestyle="--"), "now"))
+    if prefix := bar_names(cell.parts)[1]:
+        down.append((Patch(visible=False), f"names follow {prefix}"))
     return [*((Patch(color=colour), name) for colour, name in keys), *down]

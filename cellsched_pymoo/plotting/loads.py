@@ -5,16 +5,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..model import Schedule
-from .style import BLUE, ORANGE, framed, machine_rows
+from .style import BLUE, ORANGE, framed, height_for, machine_rows, time_axis
 
 
-def plot_wip(schedule: Schedule, ax: Axes | None = None) -> Axes:
+def plot_wip(schedule: Schedule, ax: Axes | None = None, *, unit: str | None = None) -> Axes:
     """The number of parts in the line over time."""
     ax = framed(ax)
     times, counts = schedule.wip_over_time()
     ax.stairs(counts[:-1], times, color=BLUE, alpha=0.15, fill=True)
     ax.stairs(counts[:-1], times, color=BLUE, linewidth=1.4)
-    ax.set(xlabel="Time", ylabel="Parts in the line", xlim=(0, None), ylim=(0, None))
+    ax.set(ylabel="Parts in the line", ylim=(0, None))
+    time_axis(ax, schedule.cell, 0, 1.02 * times[-1], unit)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     return ax
 
@@ -22,7 +23,7 @@ def plot_wip(schedule: Schedule, ax: Axes | None = None) -> Axes:
 def plot_utilization(schedule: Schedule, ax: Axes | None = None) -> Axes:
     """Each machine's load over the time from its station's first start to its last finish."""
     cell, shares = schedule.cell, schedule.utilization
-    ax = machine_rows(ax, cell, 7)
+    ax = machine_rows(ax, cell, (7, height_for(cell)))
     colours = np.where(cell.at_bottleneck, ORANGE, BLUE).tolist()
     bars = ax.barh(range(cell.n_machines), np.nan_to_num(shares), 0.7, color=colours)
     labels = ["unused" if np.isnan(share) else f"{share:.0%}" for share in shares]

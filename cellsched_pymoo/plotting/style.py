@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model import Cell
-from ..model.text import printable
+from ..model.marks import marks, spaced
+from ..model.text import printable, with_unit
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREY = "#0072b2", "#e69f00", "#555555"
@@ -57,9 +59,13 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], above: bool = False)
         text.set(text=short(name, 45), **PLAIN)
 
 
-def machine_rows(ax: Axes | None, cell: Cell, width: float) -> Axes:
+def height_for(cell: Cell, row: float = 0.32) -> float:
+    return max(3, 1.8 + min(row * cell.n_machines, 30))
+
+
+def machine_rows(ax: Axes | None, cell: Cell, size: tuple[float, float]) -> Axes:
     """Axes with one row a machine, first on top, and the bottleneck marked."""
-    ax = framed(ax, (width, max(3, 1.8 + min(0.32 * cell.n_machines, 30))), "x")
+    ax = framed(ax, size, "x")
     names = [
         short(name if name.startswith(station) else f"{station}: {name}")
         + " (bottleneck)" * bool(marked)
@@ -67,8 +73,8 @@ def machine_rows(ax: Axes | None, cell: Cell, width: float) -> Axes:
             cell.machines, cell.station or cell.machines, cell.at_bottleneck, strict=True
         )
     ]
-    size = min(10, 0.8 * 72 * ax.bbox.height / ax.figure.dpi / cell.n_machines)
-    ax.set_yticks(range(cell.n_machines), names, fontsize=size, **PLAIN)
+    font = min(10, 0.8 * 72 * ax.bbox.height / ax.figure.dpi / cell.n_machines)
+    ax.set_yticks(range(cell.n_machines), names, fontsize=font, **PLAIN)
     for machine in np.flatnonzero(cell.at_bottleneck):
         ax.get_yticklabels()[machine].set_fontweight("bold")
     for machine in np.flatnonzero(np.diff(cell.station_index)) if cell.station else ():
@@ -78,10 +84,37 @@ def machine_rows(ax: Axes | None, cell: Cell, width: float) -> Axes:
     return ax
 
 
-def png(plot: Callable[..., Axes], *arguments: Any, size: tuple[float, float] = SIZE) -> bytes:
+def png(
+    plot: Callable[..., Axes], *arguments: Any, size: tuple[float, float] = SIZE, **options: Any
+) -> bytes:
     figure, stream = Figure(size, layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The font's limit, once a letter.
-        plot(*arguments, ax=figure.subplots())
+        plot(*arguments, ax=figure.subplots(), **options)
         figure.savefig(stream, format="png", dpi=120)
     return stream.getvalue()
+
+
+def time_axis(ax: Axes, cell: Cell, left: float, right: float, unit: str | None) -> None:
+    """With a calendar it shows dates, and leaves out the time in which the cell does not work."""
+    ax.set(xlim=(left, right), xlabel=with_unit("Time", unit))
+    if cell.calendar is not None:
+        points = 72 * ax.bbox.width / ax.figure.dpi
+        shown = spaced(marks(cell.calendar, left, right), 58 * (right - left) / points)
+        ax.set_xticks([time for time, _ in shown], [name for _, name in shown], fontsize=9)
+        ax.set(xlim=(left, right), xlabel="Working time" if cell.calendar.shifts else "")
+
+
+def bar_names(parts: Sequence[str]) -> tuple[list[str], str]:
+    """Names short enough for bars, and the beginning that long ones share and go without."""
+    shared = (
+        "".join(
+            letters[0]
+            for letters in takewhile(lambda each: len(set(each)) == 1, zip(*parts, strict=False))
+        )
+        if len(parts) > 1 and max(map(len, parts)) > 6
+        else ""
+    )
+    shared = shared[: max(min(map(len, parts)) - 4, 0)]
+    shared = shared if len(shared) > 2 else ""
+    return [short(name[len(shared) :], 14) for name in parts], shared

@@ -7,10 +7,11 @@ from typing import Any, cast
 import numpy as np
 
 from ..model import text
-from ..model.calendar import as_datetime, shown
+from ..model.calendar import as_datetime
 from ..model.cell import Cell
 from ..model.past import Begun, Past, Promise, Setting
 from ..model.schedule import Schedule
+from ..model.text import shown
 from ..util.arrays import Array
 from .cell_scheduling import CellSchedulingProblem
 

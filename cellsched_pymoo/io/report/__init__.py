@@ -11,21 +11,35 @@ import numpy as np
 
 from ...fronts.result import Result
 from ...model import Schedule, text
+from ...model.calendar import SECONDS, Calendar
+from ...model.cell import Cell
+from ...model.lists import when
+from ...model.marks import marks
 from ...model.objectives import label
-from ...plotting.style import FILLS
+from ...model.text import shown
+from ...plotting.style import FILLS, bar_names
+from ...problems.replanning import changes
 from ...util.arrays import Array
 
 _MAX_OPERATIONS = 2_000_000  # over all points
+_MAX_DRAWN, _MAX_LISTED = 100_000, 20_000  # operations of one point
 _MAX_PACKED = 4_000_000
 _MAX_STEPS = 1e9  # in a makespan: finer ticks are rounded, as no page could show them
 
 
 def report_bytes(result: Result) -> bytes:
-    cell, today = result.cell, result.today
+    cell, unit, figures = result.cell, result.unit, result.figures("today")
+    n_operations = int(np.count_nonzero(~np.isnan(result.schedule.start)))
+    is_drawn = n_operations <= _MAX_DRAWN
     per_unit = min(
-        today.ticks_per_unit, 10 ** np.floor(np.log10(_MAX_STEPS / today.metrics["makespan"]))
+        result.schedule.ticks_per_unit, 10 ** np.floor(np.log10(_MAX_STEPS / figures["makespan"]))
     )
-    points = _points(result, per_unit)
+    points = (
+        _points(result, per_unit)
+        if is_drawn
+        else {result.chosen: {"metrics": result.figures(result.chosen)}}
+    )
+    end = max(figures["makespan"], *(point["metrics"]["makespan"] for point in points.values()))
     data = {
         "parts": cell.parts,
         "machines": cell.machines,
@@ -33,19 +47,27 @@ def report_bytes(result: Result) -> bytes:
         "families": cell.families,
         "due": None if cell.due is None else [d if d < np.inf else None for d in cell.due.tolist()],
         "perUnit": float(per_unit),
-        "busy": _whole(cell.busy, per_unit),
-        "setup": _whole(cell.setup, per_unit),
-        "works": (cell.processing > 0).astype(int).tolist(),
+        **(_times(cell, per_unit) if is_drawn else {}),
+        "hasLists": n_operations <= _MAX_LISTED,
+        "quantity": cell.quantity.tolist(),
+        "details": list((cell.details or {}).items()),
+        "barNames": bar_names(cell.parts),
+        "unit": unit,
+        "clock": cell.calendar and _clock(cell.calendar, cell, end),
+        "now": result.problem.past and result.problem.past.now,
         "stations": cell.station,
         "hasBuffers": cell.buffer is not None,
         "bottleneck": np.flatnonzero(cell.at_bottleneck).tolist(),
-        "down": [(cell.downtime or {}).get(name, ()) for name in cell.machines],
+        "down": [
+            [spell for spell in cell.all_downtime.get(name, ()) if spell[0] < end]
+            for name in cell.machines
+        ],
         "objectives": result.objectives,
-        "labels": {name: label(name) for name in result.figures("today")},
+        "labels": {name: label(name, unit) for name in figures},
         "colours": FILLS,
         "points": [{"number": index + 1, **points[index]} for index in sorted(points)],
         "chosen": sorted(points).index(result.chosen),
-        "today": _point(today, per_unit) | {"metrics": result.figures("today")},
+        "today": {"metrics": figures, **(_point(result.today, per_unit) if is_drawn else {})},
     }
     folder = files(__name__)
     assets = {
@@ -54,21 +76,56 @@ def report_bytes(result: Result) -> bytes:
     environment = jinja2.Environment(autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string(assets.pop("html")).render(
-        result=result, rules=_rules(result), data=data, **assets
+        result=result,
+        rules=_rules(result),
+        changes=changes(result.schedule),
+        is_drawn=is_drawn,
+        data=data,
+        **assets,
     )
     return page.encode("utf-8", "replace")
+
+
+def _times(cell: Cell, per_unit: float) -> dict[str, Any]:
+    works = (cell.processing > 0).astype(int).tolist()
+    return {
+        "busy": _whole(cell.busy, per_unit),
+        "setup": _whole(cell.setup, per_unit),
+        "works": works,
+    }
+
+
+def _clock(calendar: Calendar, cell: Cell, end: float) -> dict[str, Any]:
+    """Each shift as its working second and its second since 1970, on the wall."""
+    seconds = SECONDS[calendar.unit]
+    spans, worked = calendar.spans(end * seconds)
+    midnight = np.datetime64(calendar.start.date(), "s").astype(np.int64)
+    first, last = np.searchsorted(worked, [0, end * seconds], "left") + np.array([-1, 1])
+    due = [] if cell.due is None else when(cell, cell.due, are_starts=False)
+    return {
+        "seconds": seconds,
+        "shifts": np.column_stack([worked, spans[:, 0] + midnight])[first:last].tolist(),
+        "marks": marks(calendar, 0, end),
+        "due": [shown(moment) for moment in due],
+    }
 
 
 def _rules(result: Result) -> list[str]:
     """Those in force, in words."""
     cell, policy, said = result.cell, result.problem.policy, []
+    if cell.calendar is not None:
+        shifts = f", in the shifts {cell.calendar.shifts}" if cell.calendar.shifts else ""
+        said.append(f"The plan starts {shown(cell.calendar.start)}{shifts}.")
+    if policy.past is not None:
+        (now,) = when(cell, [policy.past.now], are_starts=True)
+        said.append(f"It is replanned from {shown(now) if cell.calendar else text.number(now)}.")
     if policy.timing == "pull":
         safety = f", to arrive {text.number(policy.safety)} early" if policy.safety else ""
         said.append(f"Parts are held back (pull){safety}.")
     if policy.wip_cap:
         said.append(f"At most {policy.wip_cap} parts are in the line.")
     said += [
-        f"{label(name)} is at most {text.number(most)}."
+        f"{label(name, result.unit)} is at most {text.number(most)}."
         for name, most in result.problem.limits.items()
     ]
     pairs = [f"{cell.parts[a]} before {cell.parts[b]}" for a, b in result.problem.precedence]
@@ -120,6 +177,7 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
     # By operation. Those that are 0 throughout are left out.
     lengths = {
         "gaps": start[works] - np.append(0, finish[works][:-1]),
+        "changeoverWork": by_machine(schedule.changeover)[works],
         "changeovers": (start - by_machine(schedule.changeover_start))[works],
         "pauses": (finish - start - by_machine(cell.busy))[works],
         "setupPauses": (setup_finish - start - by_machine(cell.setup))[works],
@@ -131,7 +189,7 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
         **{name: _whole(each, 1) for name, each in lengths.items() if each.any()},
         "elsewhere": None if cell.station is None else _whole(~works[able], 1),
         "completion": _whole(schedule.completion, per_unit),
-        "throughput": _whole(schedule.throughput, per_unit),
+        "entry": _whole(schedule.entry, per_unit),
         "late": schedule.late_parts,
         "utilization": np.nan_to_num(schedule.utilization, nan=-1).round(4).tolist(),
     }

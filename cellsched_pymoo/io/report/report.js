@@ -1,13 +1,40 @@
 "use strict";
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-const SETUP = "#b4b9bf", CHANGEOVER = "#111", BLOCKED = "#b3261e", DOWN = "#6b7580", ROW = 28;
-const TODAY = -1;
-let selected = data.chosen, detail = null, spots = [];
+const SETUP = "#b4b9bf", CHANGEOVER = "#111", BLOCKED = "#b3261e", DOWN = "#6b7580";
+const TODAY = -1, PRINTED_WIDTH = 1030;
+let selected = data.chosen, detail = null, spots = [], ROW = 28;
 
 const pointAt = (index) => (index === TODAY ? data.today : data.points[index]);
 const number = (value) => (Math.abs(value) < 1 ? String(+value.toPrecision(4)) : String(+value.toFixed(4)));
-const time = (ticks) => number(ticks / data.perUnit);
+const duration = (ticks) => number(ticks / data.perUnit);
+const withUnit = (title) => (data.unit ? `${title} (${data.unit})` : title);
+const momentTitle = (title) => (data.clock ? title : withUnit(title));
+
+// On the edge of a break, a start is in the later shift and a finish in the earlier.
+function time(ticks, isStart) {
+  if (!data.clock) return duration(ticks);
+  const { seconds, shifts } = data.clock, at = (ticks / data.perUnit) * seconds + (isStart ? 1e-4 : -1e-4);
+  let low = 0, high = shifts.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (shifts[middle][0] <= at) low = middle; else high = middle - 1;
+  }
+  const date = new Date(1000 * (Math.round(shifts[low][1] + at - shifts[low][0]) + 30));
+  return `${date.toUTCString().slice(0, 3)} ${date.toISOString().slice(0, 16).replace("T", " ")}`;
+}
+
+// As `spaced` in model/marks.py.
+function timeMarks(end, width) {
+  if (!data.clock) return roundTicks(0, end, Math.max(2, width / 90)).map((tick) => [tick, number(tick)]);
+  const gap = (80 * end) / width, kept = [];
+  for (const [index, rank] of data.clock.marks.entries()) {
+    const gaps = rank.slice(1).map(([at], i) => at - rank[i][0]).sort((a, b) => a - b);
+    if (index > 1 && gaps[gaps.length >> 1] < gap) break;
+    for (const mark of rank) if (mark[0] <= end && kept.every(([at]) => Math.abs(at - mark[0]) >= gap)) kept.push(mark);
+  }
+  return kept;
+}
 
 // Names reach the page only through textContent, so they can never become markup.
 function add(parent, tag, attributes = {}, text = "") {
@@ -17,13 +44,13 @@ function add(parent, tag, attributes = {}, text = "") {
   return parent.appendChild(node);
 }
 
-function fillTable(table, header, rows) {
+function fillTable(table, header, rows, isText = () => false) {
   table.replaceChildren();
-  const top = add(table, "tr");
-  for (const title of header) add(top, "th", {}, title);
+  const top = add(add(table, "thead"), "tr"), body = add(table, "tbody");
+  header.forEach((title, column) => add(top, "th", { class: isText(column) ? "text" : "" }, title));
   for (const [style, ...entries] of rows) {
-    const row = add(table, "tr", { class: style });
-    for (const entry of entries) add(row, "td", {}, entry);
+    const row = add(body, "tr", { class: style });
+    entries.forEach((entry, column) => add(row, "td", { class: isText(column) ? "text" : "", "data-title": header[column] }, entry));
   }
 }
 
@@ -85,6 +112,12 @@ function drawFigures() {
   const losses = Object.entries(point.metrics).filter(([name, value]) => value > data.today.metrics[name] + 1e-9 * Math.abs(value)
     && (!["wip", "combined"].includes(name) || data.objectives.includes(name)));
   $("losses").textContent = !losses.length ? "" : `Worse than today's order in: ${losses.map(([name]) => data.labels[name]).join("; ")}.`;
+  $("export").replaceChildren();
+  if (selected !== TODAY && selected !== data.chosen) {
+    add($("export"), "span", {}, "To hand out this point, in this report's folder: ");
+    add($("export"), "code", {}, `cellsched export result.json --pick ${point.number} --out .`);
+  }
+  if (!detail) return;
   const late = detail.late.map((part) => data.parts[part]);
   $("late").textContent = !data.due ? "" : !late.length ? "No part is late."
     : `${late.length} late: ${late.slice(0, 25).join(", ")}${late.length > 25 ? ", ..." : ""}`;
@@ -98,7 +131,7 @@ function* operations() {
       if (!data.works[part][machine] || detail.elsewhere?.[option++]) continue;
       const start = finish + length("gaps"), begun = start + data.setup[part][machine] + length("setupPauses");
       finish = start + data.busy[part][machine] + length("pauses");
-      yield { machine, place, part, start, begun, finish, changeover: length("changeovers"), blocked: length("blocked") };
+      yield { machine, place, part, start, begun, finish, changeover: length("changeovers"), changeoverWork: length("changeoverWork"), blocked: length("blocked") };
       index += 1;
     }
   }
@@ -110,9 +143,10 @@ function drawMachines(height) {
   const labels = data.machines.map((own, machine) => {
     const station = data.stations?.[machine] ?? own, name = own.startsWith(station) ? own : `${station}: ${own}`;
     const used = detail.utilization[machine], isBottleneck = data.bottleneck.includes(machine);
-    const shown = name.length > 24 ? `${name.slice(0, 23)}\u2026` : name;
-    const text = `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${used < 0 ? "unused" : `${Math.round(100 * used)}%`}`;
-    return add(svg, "text", { class: isBottleneck ? "bottleneck" : "", y: ROW * machine + 18, "text-anchor": "end" }, text);
+    const isNarrow = innerWidth < 600, most = isNarrow ? 11 : 24;
+    const shown = name.length > most ? `${name.slice(0, most - 1)}\u2026` : name;
+    const text = isNarrow ? shown : `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${used < 0 ? "unused" : `${Math.round(100 * used)}%`}`;
+    return add(svg, "text", { class: isBottleneck ? "bottleneck" : "", y: ROW * (machine + 0.5) + 4, "text-anchor": "end" }, text);
   });
   const width = Math.max(...labels.map((label) => label.getComputedTextLength())) + 10;
   for (const label of labels) label.setAttribute("x", width - 8);
@@ -120,39 +154,42 @@ function drawMachines(height) {
   svg.setAttribute("height", height);
 }
 
-function drawGantt() {
-  const svg = $("gantt"), bottom = ROW * data.machines.length;
-  drawMachines(bottom + 22);
-  const width = ($("scroller").clientWidth - 1) * 2 ** $("zoom").value;
-  const end = pointAt(selected).metrics.makespan, scale = (width - 24) / (end * data.perUnit);
+function drawGantt(across) {
+  const svg = $("gantt"), [names] = data.barNames, bars = [...operations()], end = pointAt(selected).metrics.makespan;
+  const nameLength = (part) => 6.4 * names[part].length + 2, axis = data.clock ? 38 : 22;
+  drawMachines(0);
+  const room = across ? across - $("machines").getAttribute("width") : Math.max($("scroller").clientWidth - 1, Math.min(24 * names.length, 1000));
+  const width = room * 2 ** (across ? 0 : $("zoom").value), scale = (width - 24) / (end * data.perUnit);
+  // Rows are taller where names must stand upright.
+  const upright = bars.filter(({ part, start, finish }) => (finish - start) * scale > 4 && (finish - start) * scale < nameLength(part));
+  ROW = upright.length > bars.length / 10 ? Math.max(28, ...names.map((_, part) => nameLength(part) + 10)) : 28;
+  const bottom = ROW * data.machines.length;
+  drawMachines(bottom + axis);
   // Among many thin bars, only bands of one colour can be followed down the line.
   const inView = data.parts.length / 2 ** $("zoom").value, alike = inView <= 40 ? 1 : 5 * Math.ceil(inView / 100);
   svg.replaceChildren();
   svg.setAttribute("width", width);
-  svg.setAttribute("height", bottom + 22);
+  svg.setAttribute("height", bottom + axis);
   add(svg, "rect", { class: "band", y: ROW * data.bottleneck[0], width, height: ROW * data.bottleneck.length });
   data.stations?.forEach((station, machine) => {
     if (machine && station !== data.stations[machine - 1]) add(svg, "line", { class: "station", x2: width, y1: ROW * machine, y2: ROW * machine });
   });
-  for (const tick of roundTicks(0, end, Math.max(2, width / 90))) {
-    const x = 4 + tick * data.perUnit * scale;
+  for (const [tick, label] of timeMarks(end, width)) {
+    const x = 4 + tick * data.perUnit * scale, anchor = x < 30 && data.clock ? "start" : x > width - 30 ? "end" : "middle";
     add(svg, "line", { class: "grid", x1: x, x2: x, y2: bottom });
-    add(svg, "text", { x, y: bottom + 16, "text-anchor": "middle" }, number(tick));
+    label.split("\n").forEach((line, row) => add(svg, "text", { x, y: bottom + 16 + 15 * row, "text-anchor": anchor }, line));
   }
-  for (const { machine, place, part, start, begun, finish, changeover, blocked } of operations()) {
-    const group = add(svg, "g", { class: "operation" }), name = data.parts[part];
+  for (const { machine, place, part, start, begun, finish, changeover, blocked } of bars) {
+    const group = add(svg, "g", { class: "operation" });
     const bar = (from, to, fill, height) => to > from && add(group, "rect", {
       x: 4 + from * scale, width: (to - from) * scale, y: ROW * machine + (ROW - height) / 2, height, fill,
     });
-    add(group, "title", {}, `${name} on ${data.machines[machine]}: ${time(start)} to ${time(finish)}`);
+    add(group, "title", {}, `${data.parts[part]} on ${data.machines[machine]}: ${time(start, true)} to ${time(finish, false)}`);
     bar(start - changeover, start, CHANGEOVER, 6);
-    bar(start, begun, SETUP, 13);
+    bar(start, begun, SETUP, ROW - 15);
     bar(finish, finish + blocked, BLOCKED, 10);
-    const work = bar(begun, finish, data.colours[(data.family?.[part] ?? Math.floor(place / alike)) % data.colours.length], 22);
+    const work = bar(begun, finish, data.colours[(data.family?.[part] ?? Math.floor(place / alike)) % data.colours.length], ROW - 6);
     if ((finish - begun) * scale > 6) work.setAttribute("stroke", "white");
-    if ((finish - begun) * scale > 6.5 * name.length + 2) {
-      add(group, "text", { class: "name", x: 4 + ((begun + finish) / 2) * scale, y: ROW * machine + 18 }, name);
-    }
   }
   const hatch = add(svg, "pattern", { id: "hatch", width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" });
   add(hatch, "rect", { width: 5, height: 5, fill: "#f4f6f8" });
@@ -161,35 +198,83 @@ function drawGantt() {
     for (const [from, to] of spells.filter(([from]) => from < end)) {
       const x = 4 + from * data.perUnit * scale, length = (Math.min(to, end) - from) * data.perUnit * scale;
       const spell = add(svg, "rect", { class: "down", x, width: length, y: ROW * machine + 2, height: ROW - 4 });
-      add(spell, "title", {}, `${data.machines[machine]} is down: ${number(from)} to ${number(to)}`);
+      add(spell, "title", {}, `${data.machines[machine]} is down: ${time(from * data.perUnit, true)} to ${time(Math.min(to, end) * data.perUnit, false)}`);
     }
   });
+  const taken = data.machines.map(() => -Infinity);
+  for (const { machine, part, start, finish } of bars.sort((a, b) => a.start - b.start)) {
+    const length = (finish - start) * scale, isLevel = length > nameLength(part), reach = isLevel ? nameLength(part) / 2 : 5;
+    const x = 4 + ((start + finish) / 2) * scale, y = ROW * (machine + 0.5);
+    if (x - reach < taken[machine] || !(isLevel || (length > 4 && nameLength(part) < ROW))) continue;
+    taken[machine] = x + reach;
+    add(svg, "text", { class: "name", y: 4, transform: `translate(${x} ${y}) rotate(${isLevel ? 0 : -90})` }, names[part]);
+  }
+  if (data.now !== null) add(svg, "line", { class: "now", x1: 4 + data.now * data.perUnit * scale, x2: 4 + data.now * data.perUnit * scale, y2: bottom });
 }
 
-function drawSequence() {
-  const first = new Map(), late = new Set(detail.late);
-  for (const { part, start } of operations()) if (!first.has(part)) first.set(part, start);
-  const header = ["#", "Part", ...(data.family ? ["Family"] : []), "Start", "Completion", "Throughput"];
-  fillTable($("sequence"), data.due ? [...header, "Due", "Late by"] : header, detail.sequence.map((part, place) => {
-    const completion = detail.completion[part], due = data.due?.[part] ?? null;
-    const lateness = [due === null ? "-" : number(due), late.has(part) ? number(completion / data.perUnit - due) : ""];
-    return [
+function drawLists() {
+  const bars = [...operations()], first = new Map(), late = new Set(detail.late);
+  for (const bar of bars) if (!first.has(bar.part)) first.set(bar.part, bar);
+  const dueTitles = data.due ? [momentTitle("Due"), withUnit("Late by")] : [];
+  const lateness = (part) => (!data.due ? [] : [
+    data.due[part] === null ? "" : data.clock?.due[part] ?? number(data.due[part]),
+    late.has(part) ? number(detail.completion[part] / data.perUnit - data.due[part]) : "",
+  ]);
+  const style = (part, finish) => (finish / data.perUnit <= data.now ? "done" : late.has(part) ? "late" : "");
+  const titles = ["#", "Order", ...data.details.map(([title]) => title), "Quantity"], isText = (column) => column > 0 && column < titles.length - 1;
+  const order = (part, place) => [place + 1, data.parts[part], ...data.details.map(([, texts]) => texts[part]), data.quantity[part]];
+
+  fillTable(
+    $("sequence"),
+    ["#", "Part", ...(data.family ? ["Family"] : []), momentTitle("Start"), momentTitle("Completion"), withUnit("Throughput"), ...dueTitles],
+    detail.sequence.map((part, place) => [
       late.has(part) ? "late" : "", place + 1, data.parts[part], ...(data.family ? [data.families[data.family[part]]] : []),
-      time(first.get(part)), time(completion), time(detail.throughput[part]), ...(data.due ? lateness : []),
-    ];
-  }));
+      time(first.get(part).start, true), time(detail.completion[part], false), duration(detail.completion[part] - detail.entry[part]), ...lateness(part),
+    ]),
+    (column) => column === 1 || (column === 2 && data.family),
+  );
+  fillTable(
+    $("release"),
+    [...titles, momentTitle("Release at"), "To", ...dueTitles],
+    [...detail.sequence].sort((a, b) => detail.entry[a] - detail.entry[b]).map((part, place) => [
+      style(part, first.get(part).start + 1), ...order(part, place), time(detail.entry[part], true), data.machines[first.get(part).machine], ...lateness(part),
+    ]),
+    isText,
+  );
+  $("lists").replaceChildren();
+  for (const [machine, name] of data.hasLists ? data.machines.entries() : []) {
+    const section = add($("lists"), "section", { class: "sheet" }), own = bars.filter((bar) => bar.machine === machine);
+    const changes = own.some((bar) => bar.changeoverWork);
+    add(add(section, "h2", {}, `${name} `), "small", { class: "plan" });
+    fillTable(
+      add(section, "table", { class: "list" }),
+      [...titles, ...(changes ? [withUnit("Changeover"), momentTitle("Changeover at")] : []), momentTitle("Start"), momentTitle("End")],
+      own.sort((a, b) => a.start - b.start).map(({ part, start, finish, changeover, changeoverWork }, place) => [
+        style(part, finish), ...order(part, place),
+        ...(!changes ? [] : changeoverWork ? [duration(changeoverWork), time(start - changeover, true)] : ["", ""]), time(start, true), time(finish, false),
+      ]),
+      isText,
+    );
+  }
+  // A printed page must say which plan it belongs to.
+  for (const label of document.querySelectorAll(".plan")) label.textContent = `${document.title} \u00b7 ${$("heading").textContent}`;
+}
+
+async function unpack(packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
 async function select(index) {
-  const bytes = Uint8Array.from(atob(pointAt(index).packed), (letter) => letter.charCodeAt(0));
   selected = index;
-  const unpacked = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+  const unpacked = pointAt(index).packed && (await unpack(pointAt(index).packed));
   if (selected !== index) return; // A later click has overtaken this one.
   detail = unpacked;
   drawFront();
   drawFigures();
+  if (!detail) return;
   drawGantt();
-  drawSequence();
+  drawLists();
 }
 
 function setUp() {
@@ -204,6 +289,8 @@ function setUp() {
   keys.push(["setup", SETUP], ...(data.family ? [["changeover", CHANGEOVER]] : []));
   if (data.hasBuffers) keys.push(["blocked", BLOCKED]);
   if (data.down.some((spells) => spells.length)) keys.push(["down", `repeating-linear-gradient(135deg, ${DOWN} 0 1.5px, #f4f6f8 0 4px)`]);
+  if (data.now !== null) keys.push(["now", "repeating-linear-gradient(black 0 3px, white 0 5px) center / 2px no-repeat"]);
+  if (data.barNames[1]) keys.push([`names follow ${data.barNames[1]}`, "none"]);
   for (const [name, colour] of keys) {
     add($("legend"), "i").style.background = colour;
     add($("legend"), "span", {}, name);
@@ -218,7 +305,8 @@ function setUp() {
   $("previous").onclick = () => step(-1);
   $("next").onclick = () => step(1);
   $("reset").onclick = () => select(data.chosen);
-  $("zoom").oninput = window.onresize = () => detail && drawGantt();
+  $("zoom").oninput = window.onresize = window.onafterprint = () => detail && drawGantt();
+  window.onbeforeprint = () => detail && drawGantt(PRINTED_WIDTH);
   select(data.chosen);
 }
 

@@ -1,0 +1,76 @@
+"""A result as rows for spreadsheets."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..fronts.result import Result
+from ..model.objectives import OBJECTIVES, unit_of_objective
+from ..model.schedule import Schedule
+from ..util.arrays import Array
+from .spreadsheets import Rows
+
+
+def summary_rows(result: Result) -> Rows:
+    ours, today = result.figures(result.chosen), result.figures("today")
+    return [
+        [
+            name,
+            ours[name],
+            today[name],
+            np.nan if gain is None else round(100 * gain, 1),
+            unit_of_objective(name, result.unit),
+        ]
+        for name, gain in result.gains.items()
+    ]
+
+
+def front_rows(result: Result, joined: bool = False) -> Rows:
+    """Each point's metrics and its sequence, with one part a column unless `joined`.
+
+    The first release's columns keep their places, so later ones follow the sequence.
+    """
+    names, parts = (
+        list(result.figures(result.chosen)),
+        result.cell.parts,
+    )
+    split = sum(name in OBJECTIVES[: OBJECTIVES.index("late_parts")] for name in names)
+    places = ["sequence"] if joined else [f"part {place + 1}" for place in range(len(parts))]
+    rows: list[list[object]] = [["point", "chosen", *names[:split], *places, *names[split:]]]
+    for point, values in enumerate(result.problem.values(result.X, names).tolist()):
+        sequence = [parts[part] for part in result.X[point]]
+        sequence = [", ".join(sequence)] if joined else sequence
+        rows.append(
+            [
+                point + 1,
+                "yes" * (point == result.chosen),
+                *values[:split],
+                *sequence,
+                *values[split:],
+            ]
+        )
+    return rows
+
+
+def timetable_rows(schedule: Schedule) -> Iterator[list[object]]:
+    """A header, then one row an operation, by part in sequence order."""
+    cell = schedule.cell
+    columns: dict[str, Array] = {
+        "start": schedule.start,
+        "finish": schedule.finish,
+        "setup": cell.setup,
+        "wait": schedule.wait,
+    }
+    if cell.changeover is not None:
+        columns["changeover before"] = schedule.changeover
+    if cell.buffer is not None:
+        columns["blocked after"] = schedule.blocked
+    if cell.calendar is not None:
+        columns["starts at"] = cell.calendar.dates(schedule.start, are_starts=True)
+        columns["ends at"] = cell.calendar.dates(schedule.finish, are_starts=False)
+    yield ["position", "part", "machine", *columns]
+    for place, part in enumerate(schedule.sequence, 1):
+        route = np.flatnonzero(~np.isnan(schedule.start[part]))
+        times = (table[part, route].tolist() for table in columns.values())
+        for machine, *own in zip(route, *times, strict=True):
+            yield [place, cell.parts[part], cell.machines[machine], *own]

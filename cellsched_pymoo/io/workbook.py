@@ -1,0 +1,48 @@
+"""schedule.xlsx: the plan for the planner, and a list for each machine."""
+
+import numpy as np
+
+from ..fronts.result import Result
+from ..model.lists import machine_list, release_rows
+from ..problems.replanning import changes
+from .spreadsheets import MAX_TEXT, Rows, sheet_titles, xlsx_bytes
+from .tables import front_rows, summary_rows, timetable_rows
+
+MAX_OPERATIONS = 100_000  # Beyond these, a workbook is slow to write and to open.
+
+
+def workbook_bytes(result: Result) -> bytes:
+    schedule, cell, unit = result.schedule, result.cell, result.unit
+    notes = [*result.losses, *changes(schedule)]
+    sheets: dict[str, Rows] = {
+        "Summary": [],
+        "Release": release_rows(schedule, unit),
+        "Sequence": _with_unit(schedule.part_rows(), unit),
+        "Timetable": [],
+        "Machines": _with_unit(schedule.machine_rows(), unit),
+        "Front": front_rows(result, joined=True),  # A cell for each part would take seconds.
+    }
+    headings = {"Release": "Release list: when each order may enter"}
+    if len(", ".join(cell.parts)) > MAX_TEXT:
+        notes.append("The sequences on the sheet Front are cut short. front.csv has them whole.")
+    if (count := np.count_nonzero(~np.isnan(schedule.start))) > MAX_OPERATIONS:
+        del sheets["Timetable"]
+        notes.append(
+            f"The timetable and the machines' lists are left out: {count:,} operations are too "
+            f"many. timetable.csv has them all."
+        )
+    else:
+        sheets["Timetable"] = _with_unit(list(timetable_rows(schedule)), unit)
+        for machine, title in enumerate(sheet_titles(cell.machines, sheets)):
+            sheets[title], headings[title] = (
+                machine_list(schedule, machine, unit),
+                cell.machines[machine],
+            )
+    header = ["objective", "chosen", f"today ({result.today_name})", "gain %", "unit"]
+    sheets["Summary"] = [header, *summary_rows(result), *([note] for note in notes)]
+    return xlsx_bytes(sheets, headings=headings)
+
+
+def _with_unit(rows: Rows, unit: str | None) -> Rows:
+    """In a column of its own, as programs may rely on these tables' headings."""
+    return [[*rows[0], "unit"], *([*row, unit] for row in rows[1:])] if unit else rows

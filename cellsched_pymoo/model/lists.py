@@ -1,0 +1,115 @@
+"""A schedule as the tables that people read: with dates if the cell has a calendar."""
+
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .cell import Cell
+from .text import with_unit
+from .ticks import Floats, Integers
+
+Rows: TypeAlias = list[list[Any]]
+# The columns of a `Schedule`'s tables that have a date beside them, where there is a calendar.
+DATED = {
+    "start": "starts at",
+    "completion": "ends at",
+    "due": "due at",
+    "first start": "starts at",
+    "last finish": "ends at",
+}
+_TIMES = (*DATED, "throughput", "late by", "load", "blocked", "down")
+
+
+class Timed(Protocol):
+    """A `Schedule`."""
+
+    cell: Cell
+    sequence: Integers
+    entry: Floats
+    start: Floats
+    finish: Floats
+    changeover: Floats
+    changeover_start: Floats
+    completion: Floats
+    tardiness: Floats
+
+
+def when(cell: Cell, times: ArrayLike, *, are_starts: bool) -> list[Any]:
+    """Datetimes; without a calendar, the numbers themselves."""
+    if cell.calendar is None:
+        return list(np.where(np.isinf(times), np.nan, times).tolist())
+    return list(cell.calendar.dates(times, are_starts=are_starts).tolist())
+
+
+def release_rows(schedule: Timed, unit: str | None) -> Rows:
+    """When each order may enter the line. Under pull or a WIP cap, that is how the plan is run."""
+    cell, parts = schedule.cell, schedule.sequence
+    parts = parts[np.argsort(schedule.entry[parts], kind="stable")]
+    first = np.isnan(schedule.start[parts]).argmin(axis=1)
+    columns = {
+        _moment("release at", cell, unit): when(cell, schedule.entry[parts], are_starts=True),
+        "to": [cell.machines[machine] for machine in first],
+        _moment("complete at", cell, unit): when(
+            cell, schedule.completion[parts], are_starts=False
+        ),
+    }
+    if cell.due is not None:
+        columns[_moment("due at", cell, unit)] = when(cell, cell.due[parts], are_starts=False)
+        columns[with_unit("late by", unit)] = _unless_zero(schedule.tardiness[parts])
+    return _listed(cell, parts, columns)
+
+
+def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
+    """What the machine works, in order. A start is that of the setup."""
+    cell, start = schedule.cell, schedule.start[:, machine]
+    parts = np.argsort(start)[: np.count_nonzero(~np.isnan(start))]
+    columns: dict[str, list[Any]] = {}
+    if cell.changeover is not None:
+        length = schedule.changeover[parts, machine]
+        begins = when(cell, schedule.changeover_start[parts, machine], are_starts=True)
+        columns[with_unit("changeover", unit)] = _unless_zero(length)
+        columns[_moment("changeover at", cell, unit)] = [
+            at if time else "" for at, time in zip(begins, length, strict=True)
+        ]
+    columns[_moment("start", cell, unit)] = when(cell, start[parts], are_starts=True)
+    columns[_moment("end", cell, unit)] = when(
+        cell, schedule.finish[parts, machine], are_starts=False
+    )
+    return _listed(cell, parts, columns)
+
+
+def for_people(rows: Rows, unit: str | None) -> Rows:
+    """A table of a `Schedule`, with each date in the place of its number, and units named."""
+    header = rows[0]
+    source = [
+        header.index(DATED[title]) if DATED.get(title) in header else column
+        for column, title in enumerate(header)
+    ]
+    kept = [column for column, title in enumerate(header) if title not in DATED.values()]
+    titles = [
+        with_unit(header[c], unit if header[c] in _TIMES and source[c] == c else None) for c in kept
+    ]
+    return [titles, *([row[source[column]] for column in kept] for row in rows[1:])]
+
+
+def _listed(cell: Cell, parts: Integers, columns: dict[str, list[Any]]) -> Rows:
+    details = cell.details or {}
+    header = ["#", "order", *details, "quantity", *columns]
+    own = [[texts[part] for part in parts] for texts in (cell.parts, *details.values())]
+    rows = zip(
+        range(1, len(parts) + 1),
+        *own,
+        cell.quantity[parts].tolist(),
+        *columns.values(),
+        strict=True,
+    )
+    return [header, *map(list, rows)]
+
+
+def _moment(title: str, cell: Cell, unit: str | None) -> str:
+    return title if cell.calendar else with_unit(title, unit)
+
+
+def _unless_zero(times: Floats) -> list[Any]:
+    return [time or "" for time in times.tolist()]
