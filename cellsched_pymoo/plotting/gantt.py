@@ -17,7 +17,7 @@ from .style import FILLS, PLAIN, bar_names, height_for, legend, machine_rows, ti
 _SETUP, _CHANGEOVER, _BAND = "#b4b9bf", "#111111", "#fdeccb"
 _BLOCKED, _DOWN = "#b3261e", "#6b7580"
 _FONT, _SMALLEST_FONT, _LETTER = 8, 6, 0.62  # points; and a letter's width, in font sizes
-_MAX_LABELS = 800
+_MAX_LABELS, _MAX_NAMED_BARS = 800, 2000
 _DOWN_STYLE: dict[str, Any] = {
     "facecolor": "#f4f6f8",
     "edgecolor": _DOWN,
@@ -73,9 +73,10 @@ def plot_gantt(
 
     short_names, _ = bar_names(cell.parts)
     names = [short_names[index] for index in part]
-    _name_bars(
-        ax, names, machine, np.maximum(start, left), np.minimum(finish, right), points_per_time
-    )
+    if len(names) <= _MAX_NAMED_BARS:
+        _name_bars(
+            ax, names, machine, np.maximum(start, left), np.minimum(finish, right), points_per_time
+        )
     if schedule.policy.past is not None:
         ax.axvline(schedule.policy.past.now, color="black", linestyle="--", linewidth=1.2)
 
@@ -118,9 +119,19 @@ def _name_bars(
     sizes = np.minimum(_FONT, np.where(is_upright, upright, level))
     reach = sizes * np.where(is_upright, 1, length) / 2 / points_per_time
     middle, taken, n_named = (begin + end) / 2, dict.fromkeys(rows.tolist(), -np.inf), 0
-    for bar in np.argsort(middle):
-        is_clear = middle[bar] - reach[bar] >= taken[rows[bar]] - 1e-9
-        if is_clear and sizes[bar] >= _SMALLEST_FONT and room[bar] >= 2.5 and n_named < _MAX_LABELS:
+    order = np.lexsort((begin, rows))
+    next_begin = np.empty_like(begin)
+    next_begin[order] = np.where(
+        np.diff(rows[order], append=-1) == 0, np.roll(begin[order], -1), np.inf
+    )
+    # A bar that is thinner than its name would strike it through, so the name stands beside it.
+    is_beside = (room < 0.8 * sizes) & (end + 2.2 * reach < next_begin)
+    middle = np.where(is_beside, end + 1.2 * reach, middle)
+    for bar in order:
+        is_clear = middle[bar] - reach[bar] >= taken[rows[bar]] - 1e-9 and (
+            is_beside[bar] or room[bar] >= 3
+        )
+        if is_clear and sizes[bar] >= _SMALLEST_FONT and n_named < _MAX_LABELS:
             taken[rows[bar]], n_named = middle[bar] + reach[bar], n_named + 1
             style = {
                 "size": sizes[bar],

@@ -4,7 +4,6 @@ import io
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ..model import Cell
 from ..model.marks import marks, spaced
-from ..model.text import printable, with_unit
+from ..model.text import printable, shared_beginning, with_unit
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREY = "#0072b2", "#e69f00", "#555555"
@@ -107,14 +106,7 @@ def time_axis(ax: Axes, cell: Cell, left: float, right: float, unit: str | None)
 
 def bar_names(parts: Sequence[str]) -> tuple[list[str], str]:
     """Names short enough for bars, and the beginning that long ones share and go without."""
-    shared = (
-        "".join(
-            letters[0]
-            for letters in takewhile(lambda each: len(set(each)) == 1, zip(*parts, strict=False))
-        )
-        if len(parts) > 1 and max(map(len, parts)) > 6
-        else ""
-    )
+    shared = shared_beginning(parts) if len(parts) > 1 and max(map(len, parts)) > 6 else ""
     shared = shared[: max(min(map(len, parts)) - 4, 0)]
     shared = shared if len(shared) > 2 else ""
     return [short(name[len(shared) :], 14) for name in parts], shared
