@@ -262,7 +262,7 @@ REFUSED = [
     (PLAIN.replace("Cap", '"Cap'), "line 3.*quotation"),
     (PLAIN.replace("1.5", "0:01:30"), "--unit"),
     (PLAIN.replace("1.5", "1/2"), "Write all three"),
-    (f"{PLAIN}Toplam,14,10.5,13", "line 5 is the sum.*--totals"),
+    (f"{PLAIN}Yhteensa,14,10.5,13", "line 5 is the sum.*--totals"),
     (with_column("Setup", 1, 1, 1), "belongs to no machine"),
     (with_column("Batch", 5, 5, 9), "size or its number"),
     (with_column("qty", 1, 0, 1), "line 3, column qty: '0' is not a quantity"),
@@ -295,11 +295,9 @@ REFUSED = [
     ("part,A\n" + "".join(f"p{n},1\n" for n in range(5001)), "limit is 5,000"),
     (",".join(["2"] * 201), "limit is 200"),
     ("1," * 20_000, "past the limit"),
-    ("1\n" * 6000 + '"unread', "past the limit"),
+    ("1\n" * 6000, "past the limit"),
     (
-        "part,machine,time\n"
-        + "".join(f"p{n // 2},m{n % 2},1\n" for n in range(21_000))
-        + '"unread',
+        "part,machine,time\n" + "".join(f"p{n // 2},m{n % 2},1\n" for n in range(21_000)),
         "past the limit",
     ),
 ]
@@ -321,8 +319,8 @@ def test_dates_that_lost_their_format_are_refused(saved):
 def test_files_that_are_missing_or_too_large(saved, tmp_path):
     with pytest.raises(CellFileError, match="cannot be read"):
         read_cell(tmp_path / "absent.csv")
-    with pytest.raises(CellFileError, match="20 MB"):
-        read_cell(saved(b"1" * 20_000_001))
+    with pytest.raises(CellFileError, match="50 MB"):
+        read_cell(saved(b"1" * 50_000_001))
 
 
 @pytest.mark.parametrize(

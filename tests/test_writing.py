@@ -164,7 +164,7 @@ def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, hostile_result, mo
 
 def test_every_file_in_problems_is_listed_and_readable():
     index = (ROOT / "problems" / "README.md").read_text()
-    for path in set((ROOT / "problems").iterdir()) - {ROOT / "problems" / "README.md"}:
+    for path in set((ROOT / "problems").glob("*.*")) - {ROOT / "problems" / "README.md"}:
         cell = read_cell(path)
         (line,) = (
             line for line in index.splitlines() if line.startswith("| ") and path.name in line

@@ -50,7 +50,7 @@ class Store:
                 "pymoo version": version("pymoo"),
             },
             "cells": {
-                name: {"digest": fingerprint(p), **problem_document(p)}
+                name: {"digest": fingerprint(p), **_without_details(problem_document(p))}
                 for name, p in problems.items()
             },
             "algorithms": {name: fingerprint(algorithm) for name, algorithm in algorithms.items()},
@@ -128,3 +128,9 @@ def _load_run(path: Path, loaded: Mapping[str, CellSchedulingProblem] | None = N
         raise ValueError(
             f"The stored run {path} is unusable; delete it to run it again. {error}"
         ) from None
+
+
+def _without_details(document: dict[str, Any]) -> dict[str, Any]:
+    """A customer's name is no part of the set-up."""
+    document["cell"].pop("details", None)
+    return document

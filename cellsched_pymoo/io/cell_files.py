@@ -48,7 +48,11 @@ def cell_bytes(cell: Cell, suffix: str) -> bytes:
     if suffix == ".json":
         return CELL.dumps(cell_document(cell))
     changeovers = _changeover_rows(cell)
-    tables = ({"changeover": changeovers} if changeovers else {}) | rule_tables(cell, _guarded)
+    tables = (
+        ({"changeover": changeovers} if changeovers else {})
+        | rule_tables(cell, _guarded)
+        | _calendar_tables(cell)
+    )
     if suffix == ".xlsx":
         sheets = {"processing": _part_rows(cell, cell.processing.tolist(), _part_data(cell))}
         for name in ("setup", "transport"):
@@ -93,6 +97,10 @@ def _part_data(cell: Cell) -> dict[str, list[Any]]:
         data["family"] = [_guarded(cell.families[index]) for index in cell.family]
     if cell.transfer is not None:
         data["transfer batch"] = document["transfer"]
+    data |= {
+        f"{heading} (text)": [*map(_guarded, texts)]
+        for heading, texts in (cell.details or {}).items()
+    }
     return data
 
 
@@ -158,3 +166,21 @@ def _station_rows(cell: Cell) -> Rows:
 def _downtime_rows(cell: Cell) -> Rows:
     rows = [[name, *spell] for name, own in (cell.downtime or {}).items() for spell in own]
     return [["machine", "down from", "down to"], *rows] if rows else []
+
+
+def _calendar_tables(cell: Cell) -> dict[str, Rows]:
+    if (calendar := cell.calendar) is None:
+        return {}
+    settings = {"start": calendar.start, "unit": calendar.unit, "shifts": calendar.shifts}
+    tables: dict[str, Rows] = {
+        "calendar": [
+            ["calendar", "value"],
+            *([name, value] for name, value in settings.items() if value),
+        ],
+        "shifts": [
+            ["machine", "shifts"],
+            *([_guarded(name), own] for name, own in calendar.own_shifts),
+        ],
+        "holidays": [["holidays"], *([day.isoformat()] for day in calendar.holidays)],
+    }
+    return {title: rows for title, rows in tables.items() if len(rows) > 1}

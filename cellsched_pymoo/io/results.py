@@ -16,7 +16,7 @@ from ..util.version import __version__
 from .cell_files import cell_document
 from .files import write_whole
 from .formats import RESULT
-from .reading.documents import filled_arguments
+from .reading.sheets.documents import filled_arguments
 
 
 def save_result(result: Any, path: str | PathLike[str]) -> None:

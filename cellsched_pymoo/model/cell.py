@@ -349,6 +349,10 @@ class Cell:
     def _substance(self) -> list[Any]:
         """The arguments, but with the families in use in order of name."""
         values = self._arguments() | {"details": None}
+        if self.calendar and not (
+            self.calendar.shifts or self.calendar.holidays or self.calendar.own_shifts
+        ):
+            values["calendar"] = None  # It changes only how times are shown.
         if self.family is not None and self.families is not None:
             names = np.array(self.families)
             used = sorted(set(self.family), key=names.__getitem__)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from itertools import takewhile
 from numbers import Real
 
 from .shifts import DAYS
@@ -53,3 +54,8 @@ def _spelt(value: object) -> str:
     if isinstance(value, Real):
         return number(float(value))
     return shown(value) if value is None or isinstance(value, datetime) else printable(str(value))
+
+
+def shared_beginning(names: Sequence[str]) -> str:
+    agreeing = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in agreeing)

@@ -1,215 +1,140 @@
 """Putting one cell together from the sheets that describe it."""
 
-from dataclasses import dataclass, field
-
-import numpy as np
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ...model import checks
-from .changeovers import read_changeovers
-from .columns import part_data, require_named_columns, roles_of
-from .draft import Draft, match_names, unified
-from .grid import read_grid
-from .numbers import Numbers
-from .operations import lists_operations, read_operations
-from .options import CellFileError, Context, option
-from .orientation import with_parts_in_rows
-from .part_names import find_name_column, part_names
-from .published import read_published
-from .sheet import Sheet, Table, is_value
-from .side_tables import headed_table, read_downtime, read_stations
-from .tables import find_table
-from .totals import without_total_rows
-from .words import TIMES, role_of, side_role_of, split_unit, tokens
-from .workbook import Workbook
+from ...model.cell import Cell
+from .drafts.calendar_tables import take_calendar
+from .drafts.changeovers import read_changeovers
+from .drafts.draft import Draft, unified
+from .drafts.grid import read_grid
+from .drafts.operations import lists_operations, read_operations
+from .drafts.published import read_published
+from .drafts.side_tables import with_downtime, with_stations
+from .join import Orders, add_times
+from .options import CellFileError, Context
+from .roles.columns import require_named_columns
+from .roles.doubts import doubt_closed_orders
+from .sheets.sheet import Sheet, Table, check_size
+from .tables.header import find_table
+from .tables.kinds import Sheets, headed_table
+from .tables.orientation import with_parts_in_rows
+from .tables.selection import selected
+from .values.numbers import Numbers
+from .words import TIMES, role_of, split_unit
 
 _SIDES = ("stations", "downtime")
+_TABLES = ("setup", "transport", "part", "orders", "changeover", *_SIDES)
+_SELECTED = ("processing", "part", "orders")
 
 
-@dataclass
-class Sheets:
-    """The sheet of processing times; those for setup, transport and parts; and changeovers."""
-
-    main: Sheet
-    others: dict[str, Sheet] = field(default_factory=dict)
-    changeovers: list[tuple[Sheet, str | None]] = field(default_factory=list)
-    sides: list[tuple[str, Sheet]] = field(default_factory=list)  # stations and downtime
-    units: dict[str, str] = field(default_factory=dict)  # by source, from a sheet's title
-
-
-def sheets_of(book: Workbook, context: Context) -> Sheets:
-    """Tell a workbook's sheets apart by their titles."""
-    wanted = context.options.sheet
-    if wanted is not None:
-        wanted = {title.casefold(): title for title in book.titles}.get(
-            str(wanted).casefold(), wanted
-        )
-        checks.one_of("sheet", wanted, book.titles)
-    roles = {title: _title_role(title) for title in book.titles if title != wanted}
-    main = wanted or _main_title(book, roles)
-    sheets = Sheets(book.sheet(main))
-    context.say(f"The processing times are on sheet {main}.")
-    for title, role in roles.items():
-        if title == main:
-            continue
-        if role in _SIDES:
-            sheet = book.sheet(title)
-            sheets.sides += [(role, sheet)] * (len(sheet.rows) > 1)
-        elif role not in ("setup", "transport", "part", "changeover"):
-            context.warn(f"Sheet {title} is left out.")
-        elif (sheet := book.sheet(title)).rows and role == "changeover":
-            sheets.changeovers.append((sheet, _machine_in(title)))
-        elif sheet.rows and sheets.others.setdefault(role, sheet) is not sheet:
-            raise CellFileError(
-                f"{book.source} has two sheets for {role}. Rename or remove {title}."
-            )
-    for title in book.titles:
-        if unit := split_unit(title)[1]:
-            sheets.units[f"{book.source}, sheet {title}"] = unit
-    return sheets
-
-
-def _title_role(title: str) -> str | None:
-    words = [role_of(word) for word in tokens(title)]
-    if "changeover" in words:
-        return "changeover"
-    if side := {"station": "stations", "downtime": "downtime"}.get(side_role_of(title) or ""):
-        return side
-    return "part" if tokens(title) == ["orders"] else role_of(title)
-
-
-def _machine_in(title: str) -> str | None:
-    """'Changeover Saw' is for the saw alone."""
-    if role_of(title) == "changeover":
-        return None
-    words = split_unit(title)[0].replace("_", " ").split()
-    return " ".join(word for word in words if role_of(word) != "changeover").strip(" -:()")
-
-
-def _main_title(book: Workbook, roles: dict[str, str | None]) -> str:
-    def holds_times(title: str) -> bool:
-        rows = book.sheet(title).rows
-        return sum(any(map(is_value, row.entries[1:])) for row in rows[:100]) > 1
-
-    named = [title for title, role in roles.items() if role == "processing"]
-    rest = [
-        title
-        for title, role in roles.items()
-        if role not in ("setup", "transport", "changeover", *_SIDES)
-    ] or list(roles)
-    rest = [title for title in rest if title not in book.hidden] or rest
-    found = named or (rest if len(rest) == 1 else list(filter(holds_times, rest)))
-    found = [title for title in found if roles[title] != "part"] or found
-    if len(found) != 1:
-        raise CellFileError(
-            f"{book.source}: {'several sheets hold' if found else 'no sheet holds'} processing "
-            "times. "
-            f"Pick one of {', '.join(book.titles)}, as in "
-            f"{option('sheet', (found or book.titles)[0])}."
-        )
-    return found[0]
-
-
-def assemble(sheets: Sheets, context: Context) -> tuple[Draft, str | None]:
-    """The cell's data, and the unit of its times if that is known."""
+def assemble(sheets: Sheets, context: Context) -> tuple[Cell, str | None]:
+    """The cell, and the unit of its times if that is known."""
+    take_calendar(sheets, context)
     draft = read_published(sheets.main, context)
-    tables = {role: find_table(sheet, context) for role, sheet in sheets.others.items()}
-    is_list = False
+    found = [
+        (kind, _table(kind, sheet, context), sheet)
+        for kind, sheet in sheets.others
+        if kind in _TABLES and len(sheet.rows) > (kind in _SIDES)
+    ]
     if draft is None:
-        main = find_table(sheets.main, context, context.options.header)
-        is_list = lists_operations(main, context)
-        tables["processing"] = main
-    for role, table in tables.items():
-        if role != "part" and not (is_list and role == "processing"):
-            tables[role] = with_parts_in_rows(table, context)
-    switches = [(find_table(sheet, context), machine) for sheet, machine in sheets.changeovers]
-    for table in (*tables.values(), *(table for table, _ in switches)):
-        _spread_unit(table, sheets.units.get(table.source))
-    if tables:
-        require_named_columns(list(tables.values()), context)
-    sides = [(kind, headed_table(sheet, context)) for kind, sheet in sheets.sides]
-    others = [*(table for table, _ in switches), *(table for _, table in sides)]
-    numbers = Numbers([*tables.values(), *others], sheets.main.separator, context)
+        found.insert(
+            0, ("processing", find_table(sheets.main, context, context.options.header), sheets.main)
+        )
+    if found:
+        require_named_columns([table for _, table, _ in found], context)
+    chosen = iter(
+        selected([table for kind, table, _ in found if kind in _SELECTED], context) if found else ()
+    )
+    tables = [
+        (kind, next(chosen) if kind in _SELECTED else table, sheet.unit)
+        for kind, table, sheet in found
+    ]
+    is_list = draft is None and lists_operations(tables[0][1], context)
+    by_kind: dict[str, list[Table]] = {kind: [] for kind in ("processing", *_TABLES)}
+    for kind, table, unit in tables:
+        if kind in _SELECTED:
+            doubt_closed_orders(table, context)
+        if kind in TIMES and not (is_list and kind == "processing"):
+            table = with_parts_in_rows(table, context)
+        if kind != "changeover":
+            context.fates[table.source] = dict.fromkeys(
+                table.column_places, "left out"
+            ) | context.fates.get(table.source, {})
+        by_kind[kind].append(_with_unit(table, unit))
+    numbers = Numbers(
+        [table for own in by_kind.values() for table in own], sheets.main.separator, context
+    )
 
-    if draft is None:
-        main = tables.pop("processing")
-        draft = (read_operations if is_list else read_grid)(main, numbers)
-    for role, table in tables.items():
-        _add(draft, role, table, numbers)
-    if "family" in draft.data and not (switches or context.is_stamped):
-        draft.data["family"] = unified(draft.data["family"], context)
-    machines = list(checks.names("machine", draft.machines, draft.times["processing"].shape[1]))
+    draft = _joined(draft, by_kind, is_list, numbers)
+    if not draft.times["processing"].any():
+        raise CellFileError(f"{sheets.main.source} holds no times: every machine is blank or 0.")
+    check_size(sheets.main.source, *draft.times["processing"].shape)
+    arguments = draft.arguments(context)
+    switches = [(table, sheets.machines.get(table.source)) for table in by_kind["changeover"]]
+    if switches and "family" not in arguments:
+        raise CellFileError(f"{sheets.main.source} needs a family column for the changeovers.")
     if switches:
-        if "family" not in draft.data:
-            raise CellFileError(f"{sheets.main.source} needs a family column for the changeovers.")
-        draft.data |= read_changeovers(switches, draft.data["family"], machines, numbers)
-    for kind, table in sorted(sides, key=lambda side: _SIDES.index(side[0])):
-        if kind == "stations":
-            draft.data |= read_stations(table, machines, numbers)
-            continue
-        known = list(dict.fromkeys([*machines, *draft.data.get("station", ())]))
-        for name, spells in read_downtime(table, known, numbers).items():
-            draft.data.setdefault("downtime", {}).setdefault(name, []).extend(spells)
-    return draft, numbers.unit
+        machines = checks.names("machine", draft.machines, draft.times["processing"].shape[1])
+        arguments |= read_changeovers(switches, arguments["family"], list(machines), numbers)
+    elif "family" in arguments and not context.is_stamped:
+        arguments["family"] = unified(arguments["family"], context)
+
+    is_cut = context.is_joined or bool(context.options.machines or context.options.where)
+    with naming(sheets.main.source):
+        cell = Cell(**arguments)
+        for table in by_kind["stations"]:
+            cell = with_stations(cell, table, numbers, is_cut)
+        for table in by_kind["downtime"]:
+            cell = with_downtime(cell, table, numbers, is_cut)
+    return cell, numbers.unit
 
 
-def _spread_unit(table: Table, unit: str | None) -> None:
-    """A unit in a sheet's title is that of its times."""
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """What `Cell` refuses becomes a fault of this file."""
+    try:
+        yield
+    except CellFileError:
+        raise
+    except ValueError as error:
+        raise CellFileError(f"{source}: {error}") from None
+
+
+def _table(kind: str, sheet: Sheet, context: Context) -> Table:
+    return headed_table(sheet, context) if kind in _SIDES else find_table(sheet, context)
+
+
+def _with_unit(table: Table, unit: str | None) -> Table:
+    """The unit of a sheet is that of its times."""
     for column, heading in enumerate(table.headings):
         is_time = role_of(heading) in (None, "changeover", *TIMES) and heading[:1] not in ("", "'")
-        if unit and is_time and not split_unit(heading)[1]:
+        if unit and is_time and not split_unit(heading)[1] and table.is_numeric(column):
             table.headings[column] = f"{heading} ({unit})"
+    return table
 
 
-def _add(draft: Draft, role: str, table: Table, numbers: Numbers) -> None:
-    """Add a sheet of setups, transport or part data, matching rows and columns by name."""
-    n_parts, n_machines = draft.times["processing"].shape
-    if role == "part":
-        table = without_total_rows(table, numbers.context)
-        roles = roles_of(table, numbers.context)
-        column = find_name_column(table, roles, numbers.context)
-        parts, data = (
-            None if column is None else part_names(table, column),
-            part_data(table, roles, numbers),
+def _joined(
+    draft: Draft | None, tables: dict[str, list[Table]], is_list: bool, numbers: Numbers
+) -> Draft:
+    """The times by product, with all that is known of products; and then the orders for them."""
+    context = numbers.context
+    others = [
+        Orders(table, kind == "orders", context)
+        for kind in ("part", "orders")
+        for table in tables[kind]
+    ]
+    orders = [each for each in others if each.lists_orders]
+    context.is_joined = bool(orders)
+    if draft is None:
+        read = read_operations if is_list else read_grid
+        draft = read(
+            tables["processing"][0], numbers, orders[0].wanted if len(orders) == 1 else None
         )
-    else:
-        other = read_grid(table, numbers, is_main=False)
-        parts, data = other.parts, {}
-    rows = _aligned(
-        table,
-        "part",
-        parts,
-        len(table.rows) if role == "part" else len(other.times["processing"]),
-        draft.parts,
-        n_parts,
-    )
-    for name in set(data) & set(draft.data) | {role} & set(draft.times):
-        raise CellFileError(f"{table.source}: the {name} is also on the sheet of processing times.")
-    draft.data |= {name: [values[row] for row in rows] for name, values in data.items()}
-    if role != "part":
-        times = other.times["processing"]
-        columns = _aligned(
-            table, "machine", other.machines, times.shape[1], draft.machines, n_machines
-        )
-        draft.times[role] = times[np.ix_(rows, columns)]
-        numbers.context.say(f"The {role} times are on {table.source.rpartition(', ')[2]}.")
-
-
-def _aligned(
-    table: Table,
-    what: str,
-    found: list[str] | None,
-    n_found: int,
-    known: list[str] | None,
-    n_known: int,
-) -> list[int]:
-    """For each of the cell's parts or machines, its place in the table."""
-    if found is None or known is None:
-        if n_found != n_known:
-            raise CellFileError(
-                f"{table.source} has {n_found} {what}s, and the processing times have {n_known}."
-            )
-        return list(range(n_known))
-    places = match_names(table, what, found, known)
-    for missing in sorted(set(range(n_known)) - set(places)):
-        raise CellFileError(f"{table.source} leaves out the {what} {known[missing]!r}. Add it.")
-    return sorted(range(n_found), key=places.__getitem__)
+    for kind in ("setup", "transport"):
+        for table in tables[kind]:
+            add_times(draft, kind, table, numbers)
+    for each in sorted(others, key=lambda each: each.lists_orders):
+        draft = each.joined(draft, numbers)
+    return draft

@@ -3,7 +3,9 @@
 import logging
 import re
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -13,18 +15,23 @@ import numpy as np
 
 from ...model import Cell, checks
 from ..formats import CELL, RESULT
-from .assembly import Sheets, assemble, sheets_of
-from .changeovers import read_changeovers
-from .documents import cell_arguments, document_sheet, parse_json
-from .numbers import Numbers
+from .assembly import assemble, naming
+from .drafts.calendar_tables import take_calendar
+from .drafts.changeovers import read_changeovers
 from .options import CellFileError, Context, Note, ReadOptions, ReadWarning, option
-from .sheet import Sheet
-from .side_tables import split_tables
-from .tables import find_table
-from .text import decode, text_sheet
-from .workbook import Workbook
+from .sheets.documents import cell_arguments, document_sheet, parse_json
+from .sheets.sheet import Sheet
+from .sheets.text import decode, text_sheet
+from .sheets.workbook import Workbook
+from .tables.header import find_table
+from .tables.kinds import Sheets, blocks_of, sheets_of
+from .values.dates import calendar_of
+from .values.numbers import Numbers
+from .vocabulary import Vocabulary, built_in, using, with_own
+from .words import sheet_kind_of, unit_of
 
-MAX_BYTES = 20_000_000
+MAX_BYTES = 50_000_000
+_ZIP = b"PK\x03\x04"
 
 
 class Reading(NamedTuple):
@@ -47,19 +54,16 @@ def read_with_notes(path: str | PathLike[str], **options: Any) -> Reading:
     """As `read_cell`, but what was inferred is returned and not announced."""
     context = _context(options)
     source, data = str(path), _contents(path)
-    if data.startswith(b"PK\x03\x04"):
-        book = Workbook(data, source)
-        _recognise_stamp(book.book.properties.keywords or "", source, context)
-        return _from_sheets(sheets_of(book, context), context)
+    if data.startswith(_ZIP):
+        book = Workbook(data, source, context)
+        with using(_vocabulary(book.book.properties.keywords or "", source, context)):
+            return _from_sheets(sheets_of(book, context), context, book.titles)
     text = decode(data, source, context)
-    if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
-        return _from_document(parse_json(text, source), source, context)
-    if _recognise_stamp(text, source, context):
-        text = re.sub(r"^[^\r\n]*", "", text)
-    main, below = split_tables(text_sheet(text, source, context))
-    sheets = Sheets(main, sides=[side for side in below if side[0] != "changeover"])
-    sheets.changeovers = [(sheet, None) for kind, sheet in below if kind == "changeover"]
-    return _from_sheets(sheets, context)
+    with using(_vocabulary(text, source, context)):
+        if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
+            return _from_document(parse_json(text, source), source, context)
+        text = re.sub(r"^[^\r\n]*", "", text) if context.is_stamped else text
+        return _from_sheets(blocks_of(text_sheet(text, source, context)), context)
 
 
 def cell_from_frame(frame: Any, **options: Any) -> Cell:
@@ -79,7 +83,9 @@ def cell_from_frame(frame: Any, **options: Any) -> Cell:
         if is_unheaded and is_counted and frame.dtypes.iloc[:1].map(lambda t: t.kind in "if").all()
         else {}
     )
-    return _announced(_from_sheets(Sheets(sheet), _context({"header": 1, **ids, **options})))
+    context = _context({"header": 1, **ids, **options})
+    with using(_vocabulary("", sheet.source, context)):
+        return _announced(_from_sheets(Sheets(sheet), context))
 
 
 def _context(options: dict[str, Any]) -> Context:
@@ -100,14 +106,15 @@ def _contents(path: str | PathLike[str]) -> bytes:
     return data
 
 
-def _recognise_stamp(text: str, source: str, context: Context) -> bool:
-    """A file from `write_cell` has its parts in rows, whatever their names suggest."""
-    stamp = re.match(rf'"?(?:# )?{CELL.name} version (\d{{1,9}})', text)
+def _vocabulary(opening: str, source: str, context: Context) -> Vocabulary:
+    """A file from `write_cell` has its parts in rows, and uses the words of its own version."""
+    stamp = re.match(rf'"?(?:# )?{CELL.name} version (\d{{1,9}})', opening)
     if stamp:
         CELL.check_version(int(stamp[1]), source)
         context.is_stamped = True
         context.options = replace(context.options, layout=context.options.layout or "parts_in_rows")
-    return bool(stamp)
+    own = context.options.vocabulary
+    return with_own(own) if own else built_in(is_basic=bool(stamp and stamp[1] == "1"))
 
 
 def _from_document(document: Any, source: str, context: Context) -> Reading:
@@ -118,25 +125,61 @@ def _from_document(document: Any, source: str, context: Context) -> Reading:
     arguments = cell_arguments(document, source, context)
     if arguments is None:
         return _from_sheets(Sheets(document_sheet(document, source, context)), context)
-    return _finished(arguments, source, context.options.unit, context)
-
-
-def _from_sheets(sheets: Sheets, context: Context) -> Reading:
-    if context.options.changeover is not None:
-        sheets.changeovers = []
-    draft, unit = assemble(sheets, context)
-    if not draft.times["processing"].any():
-        raise CellFileError(f"{sheets.main.source} holds no times: every machine is blank or 0.")
-    return _finished(draft.arguments(), sheets.main.source, unit, context)
-
-
-def _finished(
-    arguments: dict[str, Any], source: str, unit: str | None, context: Context
-) -> Reading:
-    try:
+    with naming(source):
         cell = Cell(**arguments)
-    except ValueError as error:
-        raise CellFileError(f"{source}: {error}") from None
+    for name in ("orders", "stations", "where"):
+        if getattr(context.options, name):
+            raise CellFileError(f"{source} holds a whole cell, to which {name} cannot apply.")
+    context.options = replace(context.options, calendar=cell.calendar or context.options.calendar)
+    take_calendar(Sheets(Sheet(source, [])), context)
+    return _finished(cell, source, context.options.unit and unit_of(context.options.unit), context)
+
+
+def _from_sheets(sheets: Sheets, context: Context, titles: Collection[str] = ()) -> Reading:
+    """Tables that options name take the place of the file's own."""
+    options = context.options
+    if options.changeover is not None:
+        sheets.others = [other for other in sheets.others if other[0] != "changeover"]
+    for kind, name in (("orders", options.orders), ("stations", options.stations)):
+        if name is not None and not (
+            kind == "orders" and str(name).casefold() in map(str.casefold, titles)
+        ):
+            found = _sheets_in(name, context)
+            fitting = [sheet for sheet, title in found if sheet_kind_of(title or "") == kind]
+            sheets.others = [other for other in sheets.others if other[0] != kind]
+            sheets.others.append((kind, fitting[0] if fitting else found[0][0]))
+    cell, unit = assemble(sheets, context)
+    return _finished(cell, sheets.main.source, unit, context)
+
+
+def _sheets_in(path: str | PathLike[str], context: Context) -> list[tuple[Sheet, str | None]]:
+    """Those of a further file that are not empty, each with its title if there are several."""
+    own = Context(ReadOptions(encoding=context.options.encoding, hidden=context.options.hidden))
+    own.notes, data = context.notes, _contents(path)
+    if not data.startswith(_ZIP):
+        return [(text_sheet(decode(data, str(path), own), str(path), own), None)]
+    book = Workbook(data, str(path), own)
+    sheets = [(book.sheet(title), title if len(book.titles) > 1 else None) for title in book.titles]
+    return [(sheet, title) for sheet, title in sheets if sheet.rows] or sheets
+
+
+def _finished(cell: Cell, source: str, unit: str | None, context: Context) -> Reading:
+    options = context.options
+    if options.start_time is not None and unit is not None:
+        with naming(source):
+            cell = cell.replace(calendar=calendar_of(context, unit))
+    elif options.shifts or options.holidays or context.own_shifts:
+        needed = {
+            "start_time": f"{date.today()} 06:00" if options.start_time is None else None,
+            "unit": None if unit else "min",
+        }
+        remedy = " and ".join(option(name, value) for name, value in needed.items() if value)
+        raise CellFileError(
+            f"{source}: shifts and holidays need when the plan starts and the unit of the times. "
+            f"Add {remedy}."
+        )
+    elif options.start_time is not None:
+        context.warn(f"To see dates, add the unit of the times, as in {option('unit', 'min')}.")
     for machine in np.flatnonzero(cell.load == 0):
         context.warn(f"No part is worked on {cell.machines[machine]}.")
     if context.options.changeover is not None:
@@ -148,6 +191,7 @@ def _finished(
         )
     if (
         cell.due is not None
+        and context.calendar is None
         and cell.due.min() > 100 * cell.busy.sum()
         and np.isfinite(cell.due).any()
     ):
@@ -155,7 +199,7 @@ def _finished(
             "The due times lie far beyond all the work. If they are dates, write them as "
             "2026-03-25."
         )
-    return Reading(cell, list(context.notes), unit)
+    return Reading(cell, context.all_notes(), unit)
 
 
 def _with_changeover(cell: Cell, source: str, unit: str | None, context: Context) -> Cell:
@@ -165,21 +209,10 @@ def _with_changeover(cell: Cell, source: str, unit: str | None, context: Context
     if isinstance(given, Real) or not isinstance(given, str | PathLike):
         return cell.replace(changeover=given)
     own = Context(
-        ReadOptions(unit=unit, decimal=context.options.decimal, encoding=context.options.encoding)
+        ReadOptions(unit=unit, decimal=context.options.decimal, machines=context.options.machines)
     )
-    own.notes, data = context.notes, _contents(given)
-    if data.startswith(b"PK\x03\x04"):
-        book = Workbook(data, str(given))
-        sheets = [
-            (book.sheet(title), title if len(book.titles) > 1 else None) for title in book.titles
-        ]
-    else:
-        sheets = [(text_sheet(decode(data, str(given), own), str(given), own), None)]
-    tables = [
-        (find_table(sheet, own), machine)
-        for sheet, machine in sheets
-        if sheet.rows or len(sheets) == 1
-    ]
+    own.notes, sheets = context.notes, _sheets_in(given, context)
+    tables = [(find_table(sheet, own), machine) for sheet, machine in sheets]
     numbers = Numbers([table for table, _ in tables], sheets[0][0].separator, own)
     family = [cell.families[index] for index in cell.family]
     changed = cell.replace(**read_changeovers(tables, family, list(cell.machines), numbers))

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ...model import checks
+from ...model.calendar import Calendar
 from .words import COLUMN_ROLES, unit_of
 
 LAYOUTS = ("parts_in_rows", "machines_in_rows", "operations", "machine_time_pairs")
@@ -41,9 +43,23 @@ class ReadOptions:
     start_time: str | date | None = None
     day_first: bool | None = None
     changeover: float | str | PathLike[str] | None = None
+    orders: str | PathLike[str] | None = None
+    stations: str | PathLike[str] | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)
+    times: str | None = None
+    hidden: bool | None = None
+    vocabulary: str | PathLike[str] | None = None
+    shifts: str | None = None
+    holidays: Sequence[str | date] | None = None
+    calendar: Calendar | None = None  # for whatever the options and the file leave open
 
     def __post_init__(self) -> None:
-        choices = {"layout": LAYOUTS, "decimal": (".", ","), "clock": ("h:mm", "m:ss")}
+        choices: dict[str, tuple[str, ...]] = {
+            "layout": LAYOUTS,
+            "decimal": (".", ","),
+            "clock": ("h:mm", "m:ss"),
+        }
+        choices["times"] = ("piece", "lot", "rate")
         for name, known in choices.items():
             if getattr(self, name) is not None:
                 checks.one_of(name, getattr(self, name), known)
@@ -55,8 +71,13 @@ class ReadOptions:
             checks.whole_number("header (its line, or 0 for none)", self.header, least=0)
         if self.instance is not None:
             checks.whole_number("instance", self.instance)
-        if isinstance(self.machines, str):
-            raise ValueError(f"machines must be a list of names; got {self.machines!r}.")
+        for name in ("machines", "holidays"):
+            if isinstance(getattr(self, name), str):
+                raise ValueError(f"{name} must be a list; got {getattr(self, name)!r}.")
+        if not isinstance(self.where, Mapping):
+            raise ValueError(
+                f'where must be a mapping, as in {{"status": "open"}}; got {self.where!r}.'
+            )
 
 
 class Note(NamedTuple):
@@ -71,10 +92,30 @@ class Context:
         self.options = options
         self.is_stamped = False  # written by `write_cell`
         self.notes: dict[Note, None] = {}
+        self.is_joined = False  # Orders pick among the products.
+        self.calendar: Calendar | None = None  # once a date has needed it
+        self.own_shifts: dict[str, str] = {}
+        self.fates: dict[str, dict[str, str]] = {}  # by source, and by the place of the column
 
     def say(self, text: str) -> None:
         """Record what the file made plain."""
         self.notes[Note(text, False)] = None
+
+    def fate(self, source: str, place: str, fate: str) -> None:
+        """Record what became of a column."""
+        self.fates.setdefault(source, {})[place] = fate
+
+    def all_notes(self) -> list[Note]:
+        fates = []
+        for source, own in self.fates.items():
+            sheet = f"On sheet {source.rpartition(', sheet ')[2]}, " if ", sheet " in source else ""
+            sheet = sheet or f"In {Path(source).name}, " * (len(self.fates) > 1)
+            for fate in dict.fromkeys(own.values()):
+                text = (
+                    f"{sheet}{listed([place for place in own if own[place] == fate], 250)}: {fate}."
+                )
+                fates.append(Note(text[0].upper() + text[1:], False))
+        return [*self.notes, *fates]
 
     def warn(self, text: str) -> None:
         """Record a guess, or something left out."""
@@ -87,8 +128,19 @@ def option(name: str, value: object) -> str:
     if isinstance(value, bool):
         typed = f"--{flag}" if value else f"--no-{flag}"
     elif isinstance(value, dict):
-        typed = " ".join(f"--column {shlex.quote(f'{k}={role}')}" for k, role in value.items())
+        flag = flag.removesuffix("s")
+        typed = " ".join(f"--{flag} {shlex.quote(f'{k}={role}')}" for k, role in value.items())
     else:
-        text = ",".join(value) if isinstance(value, list) else str(value)
+        text = (
+            ",".join(f'"{v}"' if "," in v else v for v in value)
+            if isinstance(value, list)
+            else str(value)
+        )
         typed = f"--{flag} {shlex.quote(text)}"
     return f"{typed} (in Python, {name}={value!r})"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (
+        f" and {len(names) - most:,} more" if len(names) > most else ""
+    )

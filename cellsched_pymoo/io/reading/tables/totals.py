@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .options import CellFileError, Context, option
-from .sheet import Table, is_word
-from .words import role_of
+from ..options import CellFileError, Context, option
+from ..sheets.sheet import Table, is_word
+from ..words import role_of
 
 _LEAST_EVIDENCE = 3  # Fewer numbers than this add up by chance too often.
 
@@ -16,7 +16,9 @@ def without_total_rows(table: Table, context: Context) -> Table:
     kept: list[int] = []
     for index, row in reversed(list(enumerate(table.rows))):
         label = next(filter(None, row[:3]), "")
-        role = role_of(label) if is_word(label) else None
+        role = (
+            role_of(label) if is_word(label) and (table.is_turned or _may_be_total(label)) else None
+        )
         if table.is_turned and role in ("ignore", "index"):
             context.say(f"Left out as holding no times: {table.row_places[index]}.")
         elif role == "total" or (role == "statistic" and not kept):
@@ -29,6 +31,11 @@ def without_total_rows(table: Table, context: Context) -> Table:
     if not kept:
         raise CellFileError(f"{table.source} holds no times but totals.")
     return table.keeping(kept[::-1])
+
+
+def _may_be_total(label: str) -> bool:
+    """A quick test, as a long table has a name in each row: no total has a number in its label."""
+    return not any(map(str.isdigit, label))
 
 
 def ends_in_total(times: np.ndarray, is_unlabelled: bool, place: str, context: Context) -> bool:

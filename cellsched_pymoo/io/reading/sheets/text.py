@@ -8,9 +8,8 @@ from collections.abc import Iterator
 
 import charset_normalizer
 
-from .limits import check_so_far, check_width
-from .options import CellFileError, Context, option
-from .sheet import Row, Sheet, as_text, is_value, is_word
+from ..options import CellFileError, Context, option
+from .sheet import Row, Sheet, as_text, check_height, check_width, is_value, is_word
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -91,7 +90,7 @@ def text_sheet(text: str, source: str, context: Context) -> Sheet:
     rows = []
     for row in _rows(text, separator, source):
         rows.append(row)
-        check_so_far(source, rows)
+        check_height(source, rows)
     context.say(f"Columns are separated by {_SEPARATORS.get(separator, repr(separator))}.")
     return Sheet(source, rows, separator)
 
@@ -111,7 +110,13 @@ def _separator(sample: str) -> str:
     merits = {separator: merit(separator) for separator in _SEPARATORS}
     best = max("\t;|,", key=lambda separator: merits[separator][0])
     # Names hold spaces, so spaces count only against commas, which may be decimal ones.
-    is_open = best == "," or merits[best][0] < 1
+    top = [line.count(",") for line in sample.splitlines()[:20] if line.strip()]
+    is_headed = (
+        len(set(top)) == 1
+        and top[0]
+        and not re.search(r"\d,\d", sample.lstrip().partition("\n")[0])
+    )
+    is_open = (best == "," and not is_headed) or merits[best][0] < 1
     return " " if is_open and merits[" "] > merits[best] and merits[" "][0] >= 1 else best
 
 
@@ -126,7 +131,7 @@ def _rows(text: str, separator: str, source: str, strict: bool = True) -> Iterat
         for fields in reader:
             if strict:
                 check_width(source, fields)
-            entries = [as_text(field) for field in fields]
+            entries = [field.strip() if field.isascii() else as_text(field) for field in fields]
             is_rule = not any(entry.strip("-=+:_") for entry in entries) and "-" not in entries
             if not (is_rule or entries[0].startswith("```")):
                 yield Row(

@@ -5,28 +5,58 @@ from functools import cache
 
 import numpy as np
 
-from .columns import Roles, given_role, part_data, require_processing, roles_of
-from .draft import Draft, check_size, match_names
-from .numbers import Numbers, Unreadable, heading_unit, parsed
-from .options import CellFileError, Context, option
-from .part_names import find_name_column, part_names
-from .sheet import Table, is_skip, is_value, is_word
-from .totals import ends_in_total, without_total_rows
-from .words import PART_DATA, TIMES, heading_name, role_of, split_unit, tokens
+from ....model.checks import MAX_PARTS
+from ..options import CellFileError, Context, listed, option
+from ..roles.columns import Roles, given_role, roles_of
+from ..roles.doubts import doubt_layout, doubt_machines, roles_as_operations
+from ..roles.part_names import find_name_column, part_names
+from ..sheets.sheet import Table, check_size, is_skip, is_value, is_word
+from ..tables.totals import ends_in_total, without_total_rows
+from ..values.numbers import Numbers, Unreadable, heading_unit, parsed
+from ..vocabulary import built_in, tokens, using
+from ..words import (
+    PART_DATA,
+    TIMES,
+    as_name,
+    heading_name,
+    kind_of,
+    measure_of,
+    role_of,
+    split_unit,
+)
+from .draft import Draft, Wanted, match_names
+from .part_data import details, headed, part_data, require_processing, times_said, unit_of_times
 
-_LEFT_OUT = ("part", "label", "index", "step", "total", "statistic", "ignore")
+_LEFT_OUT = ("part", "label", "index", "step", "total", "statistic", "ignore", "base_quantity")
 _PREFIXES = {"p": "processing", "s": "setup", "t": "transport"}
 
 
-def read_grid(table: Table, numbers: Numbers, is_main: bool = True) -> Draft:
+def read_grid(
+    table: Table, numbers: Numbers, wanted: Wanted | None = None, is_main: bool = True
+) -> Draft:
     """From a table with one row a part: of processing times if `is_main`, else of any time."""
     context = numbers.context
     table = without_total_rows(table, context)
     roles = roles_of(table, context)
+    if len(table.rows) > MAX_PARTS and not wanted and context.options.machines is None:
+        _refuse_operations(table, roles)
+        check_size(table.source, len(table.rows) - 1, 0)
     name_column = find_name_column(table, roles, context)
+    if name_column is None or len(table.distinct(name_column)) < len(table.rows):
+        _refuse_operations(table, roles if name_column is not None else [])
+    if wanted and name_column is not None:
+        names = [as_name(entry) for entry in table.column(name_column)]
+        kept = wanted(names)
+        table = table.keeping([row for row, name in enumerate(names) if name in kept])
     machines, extras = _time_columns(table, roles, name_column, context)
-    check_size(table.source, len(table.rows), len(machines))
-    times = _times(table, machines, extras, numbers)
+    check_size(table.source, 0, len(machines))
+    units = [
+        unit_of_times(table, c, context) if is_main else (heading_unit(table.headings[c]), False)
+        for c in machines
+    ]
+    times = _times(
+        table, {c: unit for c, (unit, _) in zip(machines, units, strict=True)}, extras, numbers
+    )
 
     is_unnamed = name_column is not None and not table.rows[-1][name_column]
     if ends_in_total(times[0], is_unnamed, f"{table.source}, {table.row_places[-1]}", context):
@@ -36,32 +66,59 @@ def read_grid(table: Table, numbers: Numbers, is_main: bool = True) -> Draft:
     if not given_role(table, machines[-1], context) and ends_in_total(
         times[0].T, is_unnamed, place, context
     ):
-        machines, times = machines[:-1], times[:, :, :-1]
+        machines, units, times = machines[:-1], units[:-1], times[:, :, :-1]
 
-    if is_main and times[0].any():
-        for row in np.flatnonzero(~times[0].any(axis=1)):
+    left_out: set[str] = set()
+    if is_main and times[0].any() and len(idle := np.flatnonzero(~times[0].any(axis=1))):
+        if context.options.machines is None:
             raise CellFileError(
-                f"{table.source}, {table.row_places[row]}: this part has no operation. Give it a "
+                f"{table.source}, {table.row_places[idle[0]]}: this part has no operation. Give it "
+                f"a "
                 "time, or remove it."
             )
+        names = [
+            table.row_places[row] if name_column is None else table.rows[row][name_column]
+            for row in idle
+        ]
+        context.warn(
+            f"{len(idle):,} part(s) use none of these machines, and are left out: {listed(names)}."
+        )
+        used, left_out = np.flatnonzero(times[0].any(axis=1)), set(map(as_name, names))
+        table, times = table.keeping(used.tolist()), times[:, used]
 
-    _warn_of_blank_quantities(table, roles, context)
-    parts = None if name_column is None else part_names(table, name_column)
+    for column, (unit, is_for_lot) in zip(machines, units, strict=True):
+        context.fate(
+            table.source,
+            table.column_places[column],
+            f"a machine's times, {times_said(unit, is_for_lot)}"
+            if is_main
+            else "a machine's times",
+        )
+    for column, (kind, _) in extras.items():
+        context.fate(table.source, table.column_places[column], f"a machine's {TIMES[kind]}")
+    if name_column is not None:
+        context.fate(table.source, table.column_places[name_column], "the names")
+    if is_main and not doubt_layout(table, roles, machines, name_column, context):
+        doubt_machines(table, machines, times[0], context)
+    for_lot = [is_for_lot for _, is_for_lot in units]
     found = {name: values for name, values in zip(TIMES, times, strict=True) if values.any()}
     return Draft(
         {"processing": times[0], **found},
-        parts,
+        None if name_column is None else part_names(table, name_column),
         _machine_names(table, machines, context),
-        part_data(table, roles, numbers),
+        part_data(table, roles, numbers, any(for_lot)),
+        headed(table, details(table, roles, [name_column, *machines], context), context),
+        for_lot,
+        left_out=left_out,
     )
 
 
-def _warn_of_blank_quantities(table: Table, roles: Roles, context: Context) -> None:
-    if "quantity" in roles:
-        entries = zip(table.row_places, table.column(roles.index("quantity")), strict=True)
-        blank = [place for place, entry in entries if is_skip(entry)]
-        if 0 < len(blank) < len(table.rows):
-            context.warn(f"{len(blank)} part(s) have no quantity, and count as 1 ({blank[0]}).")
+def _refuse_operations(table: Table, roles: Roles) -> None:
+    if seeming := roles_as_operations(table, roles):
+        raise CellFileError(
+            f"{table.source} has duplicate names, and seems to have one row an operation. If so, "
+            f"give {option('columns', seeming)}."
+        )
 
 
 def _time_columns(
@@ -72,11 +129,13 @@ def _time_columns(
     for column, role in enumerate(roles):
         if column == name_column or role in PART_DATA:
             continue
-        entries, heading = table.column(column), table.headings[column]
+        entries, heading = table.distinct(column), table.headings[column]
         is_given = given_role(table, column, context) is not None
         has_numbers = any(is_value(entry) or entry[:1].isdigit() for entry in entries)
         is_text = not has_numbers and any(map(is_word, entries))
         is_station = tokens(heading) == ["load"]  # Under the parts it is a sum; here, a first step.
+        if kind_of(heading) == "lot_time" and not is_given and not measure_of(heading).is_for_lot:
+            role = "total"  # Beside a column for each machine, a total time is their sum.
         if is_station or (role == "total" and context.options.totals is False):
             role = None
         if role in _LEFT_OUT or (is_text and not is_given):
@@ -85,11 +144,29 @@ def _time_columns(
             candidates.append(column)
 
     kinds = {column: _kind(table, column, context) for column in candidates}
+    own_keys = {key for kind, key in kinds.values() if kind == "processing"}
+    for column, (kind, key) in kinds.items():
+        if kind != "processing" and key not in own_keys and not given_role(table, column, context):
+            with using(built_in(is_basic=True)):  # "Preparation" may well be a machine.
+                kinds[column] = _kind(table, column, context)
+            if kinds[column][0] == "processing" and not key:
+                remedy = option("columns", {table.key(column): "ignore"})
+                context.warn(
+                    f"{table.headings[column]} is read as a machine, as it names none. If it is a "
+                    f"{kind}, add its machine to the heading, or give {remedy}."
+                )
     machines = [column for column in candidates if kinds[column][0] == "processing"]
     if context.options.machines is not None:
         names = [heading_name(table.headings[column]) for column in machines]
         chosen = match_names(table, "machine", list(context.options.machines), names)
+        absent = {kinds[column][1] for column in machines} - {kinds[machines[i]][1] for i in chosen}
+        kinds = {column: own for column, own in kinds.items() if own[1] not in absent}
         machines = [machines[index] for index in chosen]
+    if not machines and {"quantity", "due", "release"} & set(roles):
+        raise CellFileError(
+            f"{table.source} holds no times: it seems to list orders. Read the file of times, and "
+            f"add this one with {option('orders', table.source.partition(', sheet ')[0])}."
+        )
     if not machines:
         raise CellFileError(
             f"{table.source} holds no times: no column has numbers for a machine. If the columns "
@@ -111,7 +188,7 @@ def _time_columns(
 
 
 def _leave_out(table: Table, column: int, is_given: bool, context: Context) -> None:
-    heading, entries = table.headings[column], table.column(column)
+    heading, entries = table.headings[column], table.distinct(column)
     if is_given:
         return
     if tokens(heading) in (["lot"], ["batch"]) and all(map(str.isdigit, entries)):
@@ -122,11 +199,12 @@ def _leave_out(table: Table, column: int, is_given: bool, context: Context) -> N
             f" or {option('columns', {heading: 'ignore'})}.",
         )
     place = table.column_places[column]
-    remedy = option("columns", {heading or str(column + 1): "machine"})
-    if any(map(is_value, entries)):
+    remedy = option("columns", {table.key(column): "machine"})
+    is_text = kind_of(heading) in ("detail", "order", "part", "component")
+    if any(map(is_value, entries)) and not (
+        is_text and any(is_word(e) or len(e) > 3 for e in entries)
+    ):
         context.warn(f"{place[0].upper()}{place[1:]} is left out. If it is a machine: {remedy}.")
-    else:
-        context.say(f"{place[0].upper()}{place[1:]} is left out: it holds no times.")
 
 
 def _kind(table: Table, column: int, context: Context) -> tuple[str, str]:
@@ -145,7 +223,10 @@ def _kind(table: Table, column: int, context: Context) -> tuple[str, str]:
 
 
 def _times(
-    table: Table, machines: list[int], extras: dict[int, tuple[int, int]], numbers: Numbers
+    table: Table,
+    machines: dict[int, str | None],
+    extras: dict[int, tuple[int, int]],
+    numbers: Numbers,
 ) -> np.ndarray:
     """[index in TIMES, part, machine]"""
     counts: set[int] = set()
@@ -166,7 +247,7 @@ def _times(
         return [*values, 0, 0][:3]
 
     def read(column: int) -> np.ndarray:
-        unit = heading_unit(table.headings[column])
+        unit = machines[column] if column in machines else heading_unit(table.headings[column])
         return np.array(parsed(table, column, lambda text: split(text, unit)))
 
     times = np.stack([read(column).T for column in machines], axis=2)

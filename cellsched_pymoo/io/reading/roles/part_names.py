@@ -2,10 +2,11 @@
 
 import re
 
+from ..options import Context, option
+from ..sheets.sheet import Table, is_value, is_word
+from ..vocabulary import tokens
+from ..words import PART_DATA, as_name
 from .columns import Roles
-from .options import Context, option
-from .sheet import Table, is_value, is_word
-from .words import PART_DATA, as_name, tokens
 
 _RANKS = ("part", "label", "machine", None, "index", "step")
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model import checks
-from ...model.cell import FIELDS, REAL_FIELDS
-from .options import CellFileError, Context
+from ....model import checks
+from ....model.cell import FIELDS, REAL_FIELDS
+from ..options import CellFileError, Context
+from ..words import PART_DATA, TIMES, role_of
 from .sheet import Sheet
-from .words import PART_DATA, TIMES, role_of
 
 _REMARKS = ("format", "version", "name", "title", "description", "comment", "unit")
 

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...model.families import MAX_CHANGEOVERS
+from ....model.families import MAX_CHANGEOVERS
+from ..options import CellFileError
+from ..sheets.sheet import Table, is_value
+from ..values.numbers import Numbers, durations
+from ..words import as_name, folded, heading_name, role_of
 from .draft import match_names
-from .numbers import Numbers
-from .operations import durations
-from .options import CellFileError
-from .sheet import Table, is_value
-from .words import as_name, folded, heading_name, role_of
 
 
 def read_changeovers(
@@ -33,6 +32,9 @@ def read_changeovers(
             raise CellFileError(f"{first.source} gives no changeover for family {name!r}. Add it.")
 
     named = list(dict.fromkeys(machine for _, machine, *_ in entries if machine))
+    if numbers.context.options.machines or numbers.context.is_joined:  # The plant has more.
+        named = [name for name in named if folded(name) in map(folded, machines)]
+        entries = [entry for entry in entries if not entry[1] or entry[1] in named]
     row_of = dict(zip(named, match_names(first, "machine", named, machines), strict=True))
     # The last matrix holds the times that are for all machines.
     times = np.full((len(machines) + 1, len(families), len(families)), np.nan)
@@ -54,7 +56,10 @@ def read_changeovers(
             f"{first.source} gives no changeover from {families[old]!r} to {families[new]!r} on "
             f"{machines[machine]}. Write the time, or 0."
         )
-    numbers.context.say(f"Changeovers between {len(families)} families are read; rows are 'from'.")
+    numbers.context.say(
+        f"Changeovers between {len(families)} families are read from {first.source}; rows are "
+        f"'from'."
+    )
     return {"family": family, "families": families, "changeover": np.nan_to_num(times)}
 
 

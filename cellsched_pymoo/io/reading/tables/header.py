@@ -2,9 +2,10 @@
 
 from itertools import pairwise
 
-from .options import CellFileError, Context, option
-from .sheet import Row, Sheet, Table, is_skip, is_value, is_word
-from .words import role_of, split_unit, tokens, unit_of
+from ..options import CellFileError, Context, option
+from ..sheets.sheet import Row, Sheet, Table, is_skip, is_value, is_word
+from ..vocabulary import tokens
+from ..words import role_of, split_unit, unit_of
 
 _MAX_TITLE_ROWS = 30
 _CORNER_ROLES = ("part", "label", "index", "machine", "from", "family")

@@ -1,9 +1,8 @@
 """Which way round a table of parts and machines stands."""
 
-from .draft import check_size
-from .options import CellFileError, Context, option
-from .sheet import Table, is_word
-from .words import looks_like, role_of
+from ..options import CellFileError, Context, option
+from ..sheets.sheet import Table, check_size, is_word
+from ..words import looks_like, role_of
 
 
 def with_parts_in_rows(table: Table, context: Context) -> Table:

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
-from ...model.calendar import SECONDS
-from .options import Context, option
-from .sheet import Table, is_skip
-from .words import split_unit, unit_of
+from ....model.calendar import SECONDS
+from ..options import Context, option
+from ..sheets.sheet import Table, is_error, is_skip
+from ..words import measure_of, unit_of
 
 Parsed = TypeVar("Parsed")
 
@@ -21,21 +21,31 @@ _SPELLINGS = {
     for mark, own, groups in ((".", r"\.", "[, '\u2019]"), (",", ",", "[. '\u2019]"))
 }
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z]+)\.?")
+_WITH_UNIT = re.compile(r"(.*\d) ?(per )?([^\W\d_]+)\.?")
 
 
 class Unreadable(Exception):
     """What is wrong with a value. Whoever knows its place reports it."""
 
+    text = ""  # the value, where several were looked at
 
-def parsed(table: Table, column: int, parse: Callable[[str], Parsed]) -> list[Parsed]:
+
+def parsed(
+    table: Table, column: int, parse: Callable[[str], Parsed], is_text: bool = False
+) -> list[Parsed]:
     texts, known = table.column(column), {}
     for text in dict.fromkeys(texts):
         try:
-            known[text] = parse(text if text.isascii() else _plain(text))
+            _refuse_error(text)
+            known[text] = parse(text if is_text or text.isascii() else _plain(text))
         except Unreadable as complaint:
             raise table.error(texts.index(text), column, str(complaint)) from None
     return [known[text] for text in texts]
+
+
+def _refuse_error(text: str) -> None:
+    if is_error(text):
+        raise Unreadable("is not a number, but a spreadsheet's error. Mend its formula.")
 
 
 def _plain(text: str) -> str:
@@ -50,7 +60,7 @@ class Numbers:
     def __init__(self, tables: Iterable[Table], separator: str | None, context: Context) -> None:
         self.tables, self.separator, self.context = list(tables), separator, context
         headings = [heading for table in self.tables for heading in table.headings]
-        stated = Counter(filter(None, map(heading_unit, headings)))
+        stated = Counter(unit for unit in map(heading_unit, headings) if unit in SECONDS)
         given = context.options.unit and unit_of(context.options.unit)
         self.unit = given or max(stated, key=stated.__getitem__, default=None)
         # A bare number is in the file's unit, if it has just one.
@@ -82,12 +92,16 @@ class Numbers:
     def time(self, text: str, unit: str | None) -> float:
         """In the file's unit. `unit` is that of the column's heading."""
         if clock := CLOCK.fullmatch(text):
-            return self._converted(self.clock_seconds(clock), "s", "min")
-        if (marked := _WITH_UNIT.fullmatch(text)) and (own := unit_of(marked[2])):
-            return self._converted(self.number(marked[1]), own, "min")
+            if self.unit is None:
+                self.context.warn(
+                    f"Clock times are read as minutes. For others: {option('unit', 'h')}."
+                )
+            return self._converted(self.clock_seconds(clock), "s")
+        if (marked := _WITH_UNIT.fullmatch(text)) and (own := unit_of(marked[3])):
+            return self._converted(self.number(marked[1]), "/" * bool(marked[2]) + own)
         value = self.number(text)
         if unit is not None:
-            return self._converted(value, unit, unit)
+            return self._converted(value, unit)
         self._has_bare |= value != 0
         self._refuse_mixture()
         return value
@@ -101,12 +115,15 @@ class Numbers:
             self.context.warn(f"Times with one colon are read as h:mm. Otherwise give {other}.")
         return 86400 * days + 3600 * first + 60 * second + third
 
-    def _converted(self, value: float, unit: str, fallback: str) -> float:
+    def _converted(self, value: float, unit: str) -> float:
+        """A unit such as "/h" is that of a rate, which becomes the time for one piece."""
         if self.unit is None:
-            self.unit = fallback
-            self.context.warn(f"Durations are read as minutes. For others: {option('unit', 'h')}.")
+            self.unit = "min"
+            self.context.say(f"Durations are read as minutes. For others: {option('unit', 'h')}.")
         self._has_marked = True
         self._refuse_mixture()
+        if unit[0] == "/":
+            return value and SECONDS[unit[1:]] / SECONDS[self.unit] / value
         return value if unit == self.unit else value * SECONDS[unit] / SECONDS[self.unit]
 
     def _refuse_mixture(self) -> None:
@@ -134,12 +151,6 @@ class Numbers:
         return {next(iter(found)) for found in map(_readings, pieces) if len(found) == 1}
 
 
-def heading_unit(heading: str) -> str | None:
-    if heading.startswith("'"):
-        return None
-    return split_unit(heading)[1] or (unit_of(heading) if len(heading) > 1 else None)
-
-
 def _readings(text: str) -> dict[str, float]:
     """The number's value under each decimal mark that fits it."""
     return {
@@ -153,3 +164,12 @@ def _not_negative(value: float) -> float:
     if value < 0:
         raise Unreadable("cannot be negative.")
     return value
+
+
+def heading_unit(heading: str) -> str | None:
+    return measure_of(heading).unit
+
+
+def durations(table: Table, column: int, numbers: Numbers) -> list[float]:
+    unit = heading_unit(table.headings[column])
+    return parsed(table, column, lambda text: numbers.duration(text, unit))

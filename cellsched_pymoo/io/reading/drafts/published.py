@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from .draft import Draft, check_size
-from .options import CellFileError, Context, option
-from .sheet import Sheet
+from ..options import CellFileError, Context, option
+from ..sheets.sheet import Sheet, check_size, is_value
+from .draft import Draft
 
 _NUMBER = re.compile(r"\d+([.,]\d+)?", re.ASCII)
 _Rows = list[tuple[int, list[str]]]
@@ -43,6 +43,18 @@ def read_published(sheet: Sheet, context: Context) -> Draft | None:
             f"{sheet.source} holds {len(instances)} instance(s). Pick one, as in "
             f"{option('instance', 1)}."
         )
+    for row in sheet.rows:
+        words = " ".join(row.entries).split()
+        if (
+            row.line > instances[0][0][0][0]
+            and not _all_numbers(words)
+            and sum(map(is_value, words)) > 1
+        ):
+            context.warn(
+                f"Line {row.line} and any like it are left out, as they are no times of this "
+                f"layout ({' '.join(words[:6])!r})."
+            )
+            break
     return _read(sheet, *instances[(options.instance or 1) - 1], context)
 
 

@@ -2,27 +2,48 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
+from functools import cached_property
 from numbers import Real
 from typing import NamedTuple
 
-from .limits import check_so_far, check_width
-from .options import CellFileError
+from ....model import checks
+from ..options import CellFileError
 
 SKIPS = frozenset(["", "-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "na", "n.a.", "none"])
 _VALUE = re.compile(
     r"[+\-\u2212]?[.,]?\d[\d.,:/'\u2019 -]*(e[+-]?\d+|[tT][\d:.+Z-]+)?"
-    r"( ?(s|secs?|mins?|minutes?|h|hrs?|hours?|d|days?)\b[\d:,. ]*)?|-/.*\d",
+    r"( ?(per )?(s|secs?|mins?|minutes?|h|hrs?|hours?|d|days?)\b[\d:,. ]*)?|-/.*\d",
     re.IGNORECASE,
 )
+# What a spreadsheet shows in place of a value, and what we put for a formula that has none.
+UNCOMPUTED = "#UNCOMPUTED "
+_ERROR = re.compile(rf"#(N/A|NV|[A-Z\u00a1/0]+[!?])|{UNCOMPUTED}.*", re.DOTALL)
+_MAX_WIDTH, _MAX_HEIGHT = 16_384, 1_048_576  # a spreadsheet's
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
 def is_value(text: str) -> bool:
     """Whether the text looks like a number, a duration, a date or `2.3/1/0`."""
+    if text.isdecimal() or is_error(text):
+        return True
     return bool(_VALUE.fullmatch(text if text.isascii() else unicodedata.normalize("NFKC", text)))
+
+
+def is_error(text: str) -> bool:
+    return text[:1] == "#" and bool(_ERROR.fullmatch(text))
+
+
+def check_width(source: str, values: Sized) -> None:
+    if len(values) > _MAX_WIDTH:
+        raise CellFileError(f"{source} is past the limit of {_MAX_WIDTH:,} columns.")
+
+
+def check_height(source: str, rows: Sized) -> None:
+    if len(rows) > _MAX_HEIGHT:
+        raise CellFileError(f"{source} is past the limit of {_MAX_HEIGHT:,} rows.")
 
 
 def is_skip(text: str) -> bool:
@@ -63,6 +84,7 @@ class Sheet:
     source: str
     rows: list[Row]
     separator: str | None = None
+    unit: str | None = None  # of its times, if its title or its number formats say
 
     @classmethod
     def of(cls, source: str, rows: Iterable[Sequence[object]]) -> "Sheet":
@@ -71,7 +93,7 @@ class Sheet:
             check_width(source, values)
             if any(entries := [*map(as_text, values)]):
                 kept.append(Row(line, entries))
-                check_so_far(source, kept)
+                check_height(source, kept)
         return cls(source, kept)
 
     def error(self, line: int, complaint: str) -> CellFileError:
@@ -92,7 +114,32 @@ class Table:
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
 
+    def distinct(self, index: int) -> list[str]:
+        """The column's entries, each once: far fewer to look at, in a long table."""
+        if index not in self._distinct:
+            self._distinct[index] = list(dict.fromkeys(self.column(index)))
+        return self._distinct[index]
+
+    @cached_property
+    def _distinct(self) -> dict[int, list[str]]:
+        return {}
+
+    def is_numeric(self, index: int) -> bool:
+        entries = self.distinct(index)
+        return not any(map(is_word, entries)) and not all(map(is_skip, entries))
+
+    def key(self, index: int) -> str:
+        """How an option names the column."""
+        heading = self.headings[index]
+        return (
+            heading
+            if heading and self.headings.count(heading) == 1 and "\n" not in heading
+            else str(index + 1)
+        )
+
     def keeping(self, rows: Sequence[int]) -> "Table":
+        if len(rows) == len(self.rows):
+            return self
         places = [self.row_places[row] for row in rows]
         return replace(self, rows=[self.rows[row] for row in rows], row_places=places)
 
@@ -123,8 +170,21 @@ class Table:
 
     def error(self, row: int, column: int, complaint: str) -> CellFileError:
         value = self.rows[row][column]
+        if value.startswith(UNCOMPUTED):
+            return CellFileError(
+                f"{self.source}, {value.removeprefix(UNCOMPUTED)} has no stored result. Open the "
+                f"workbook and save it again."
+            )
         shown = repr(value if len(value) <= 60 else f"{value[:57]}...") if value else "a blank"
         return CellFileError(f"{self.place(row, column)}: {shown} {complaint}")
 
     def column_error(self, column: int, complaint: str) -> CellFileError:
         return CellFileError(f"{self.source}, {self.column_places[column]}: {complaint}")
+
+
+def check_size(source: str, n_parts: int, n_machines: int) -> None:
+    try:
+        checks.within_limits(n_parts, n_machines)
+    except ValueError as error:
+        remedy = "Cut one cell out of it with --machines A,B,... or --where COLUMN=VALUE."
+        raise CellFileError(f"{source} is past the limit. {error} {remedy}") from None

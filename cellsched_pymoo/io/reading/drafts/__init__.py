@@ -1,0 +1,1 @@
+"""A table becomes times by part and machine, or adds to them."""

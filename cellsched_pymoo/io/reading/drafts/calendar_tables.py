@@ -1,0 +1,115 @@
+"""The tables of the calendar, shifts and holidays. They fill in options that are not given."""
+
+import dataclasses
+import re
+from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import groupby
+from typing import Any
+
+from ....model.shifts import weekly
+from ..options import CellFileError, Context
+from ..sheets.sheet import Sheet, is_value
+from ..tables.kinds import Sheets
+from ..values.dates import date_from
+from ..words import as_name, kind_of, role_of, sheet_kind_of, side_role_of
+
+
+def take_calendar(sheets: Sheets, context: Context) -> None:
+    found: dict[str, Any] = {}
+    for sheet in sheets.of("calendar"):
+        found |= _settings(sheet, context)
+    shifts = [pair for sheet in sheets.of("shifts") for pair in _shifts(sheet, context)]
+    for machine, own in groupby(sorted(shifts, key=lambda pair: pair[0]), key=lambda pair: pair[0]):
+        target, key = (context.own_shifts, machine) if machine else (found, "shifts")
+        target[key] = _joined([text for _, text in own])
+    for sheet in sheets.of("holidays"):
+        found["holidays"] = [*found.get("holidays", []), *_holidays(sheet, context)]
+    for sheet in sheets.of("calendar", "shifts", "holidays"):
+        context.say(f"The calendar is read from {sheet.source}.")
+    if (earlier := context.options.calendar) is not None:
+        usual = {
+            "start_time": earlier.start,
+            "unit": earlier.unit,
+            "shifts": earlier.shifts,
+            "holidays": earlier.holidays,
+        }
+        found, context.own_shifts = usual | found, context.own_shifts or dict(earlier.own_shifts)
+    unset = {name: value for name, value in found.items() if getattr(context.options, name) is None}
+    context.options = dataclasses.replace(context.options, **unset)
+
+
+def _settings(sheet: Sheet, context: Context) -> dict[str, Any]:
+    """Rows of a name and a value."""
+    found: dict[str, Any] = {}
+    for row in sheet.rows:
+        name, *values = (entry for entry in row.entries if entry)
+        key = (
+            {"release": "start_time"}.get(role_of(name) or "")
+            or sheet_kind_of(name)
+            or {"measure": "unit"}.get(kind_of(name) or "")
+        )
+        if values and key in ("start_time", "unit", "shifts"):
+            found[key] = ", ".join(values) if key == "shifts" else values[0]
+        elif values and key == "holidays":
+            found[key] = [day.strip() for value in values for day in value.split(",")]
+        elif values and key != "calendar":
+            context.warn(
+                f"{sheet.source}, line {row.line}: {name!r} is left out. Known are start, unit, "
+                f"shifts and holidays."
+            )
+    return found
+
+
+def _shifts(sheet: Sheet, context: Context) -> Iterator[tuple[str, str]]:
+    """(machine, shifts as text); the machine is blank for those of the whole cell."""
+    if not any(map(side_role_of, sheet.rows[0].entries)):
+        yield from (("", " ".join(row.entries)) for row in sheet.rows)
+        return
+    roles = [side_role_of(entry) for entry in sheet.rows[0].entries]
+    if "shifts" not in roles and not {"from", "to"} <= set(roles):
+        raise CellFileError(
+            f"{sheet.source} needs the columns days, from and to; or one column, shifts."
+        )
+    for row in sheet.rows[1:]:
+        own = dict(zip(roles, row.entries, strict=False))
+        text = (
+            own.get("shifts", "")
+            if "from" not in roles
+            else f"{own.get('days', '')} {own.get('from', '')[:5]}-{own.get('to', '')[:5]}"
+        )
+        try:
+            weekly(text)
+        except ValueError as error:
+            raise sheet.error(row.line, str(error)) from None
+        yield as_name(own.get("machine") or own.get("station") or ""), text.strip()
+
+
+def _holidays(sheet: Sheet, context: Context) -> Iterator[date]:
+    """A date a row, or a first and a last."""
+    for row in sheet.rows:
+        days = [
+            date_from(entry, context, f"{sheet.source}, line {row.line}: the holiday").date()
+            for entry in row.entries
+            if is_value(entry)
+        ]
+        if not days and row is not sheet.rows[0]:
+            raise sheet.error(row.line, "holds no date. Write a holiday as 2026-12-25.")
+        is_range = len(days) == 2 and {"from", "to"} <= set(
+            map(side_role_of, sheet.rows[0].entries)
+        )
+        yield from (
+            (days[0] + timedelta(step) for step in range((days[1] - days[0]).days + 1))
+            if is_range
+            else days
+        )
+
+
+def _joined(rows: list[str]) -> str:
+    """Days that two rows share are named once."""
+    text, days = rows[0], rows[0].rpartition(" ")[0]
+    for row in rows[1:]:
+        own_days, _, hours = row.rpartition(" ")
+        is_same = own_days == days and not re.search(r"\d", days)
+        text, days = f"{text}, {hours}" if is_same else f"{text}; {row}", own_days
+    return text

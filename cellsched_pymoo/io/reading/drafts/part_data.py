@@ -1,0 +1,168 @@
+"""The columns that describe a part, in any layout."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from ....util.arrays import Array
+from ..options import Context, option
+from ..roles.columns import Roles, given_role, kind_in, only_column
+from ..sheets.sheet import Table, is_error, is_skip, is_value
+from ..values.dates import moments
+from ..values.numbers import Numbers, Unreadable, parsed
+from ..words import PART_DATA, as_name, is_among, measure_of
+
+_MAX_DETAILS = 6
+_SAID = {"release": "release time", "due": "due time", "transfer": "transfer batch"}
+
+
+def part_data(
+    table: Table,
+    roles: Roles,
+    numbers: Numbers,
+    is_for_lot: bool = False,
+    owners: list[str] | None = None,
+) -> dict[str, list[Any]]:
+    """Each of PART_DATA that the table has, one value a row.
+
+    `owners` are the parts of the rows, where a part has several.
+    """
+    data = {}
+    for role in PART_DATA:
+        column = only_column(table, roles, role)
+        if column is not None and not all(map(is_skip, table.distinct(column))):
+            numbers.context.fate(
+                table.source, table.column_places[column], f"the {_SAID.get(role, role)}"
+            )
+            data[role] = _values(table, column, role, numbers, is_for_lot)
+    if "quantity" in data:
+        parts = owners or table.row_places
+        stated = {
+            part for part, count in zip(parts, data["quantity"], strict=True) if count == count
+        }
+        if blank := [row for row, part in enumerate(parts) if part not in stated]:
+            count = len({parts[row] for row in blank})
+            numbers.context.warn(
+                f"{count} part(s) have no quantity, and count as 1 ({table.row_places[blank[0]]})."
+            )
+    return data
+
+
+def details(
+    table: Table, roles: Roles, taken: Collection[int | None], context: Context
+) -> dict[int, list[str]]:
+    """By column, the text that goes on to the lists for the shop floor."""
+    found = {}
+    for column, role in enumerate(roles):
+        kind, entries = kind_in(table, column, context), table.distinct(column)
+        is_text = role is None and not any(map(is_value, entries))
+        if (
+            column not in taken
+            and table.headings[column]
+            and any(entries)
+            and (kind == "detail" or role in ("part", "label") or is_text)
+        ):
+            found[column] = [
+                as_name(entry) if not is_error(entry) else "" for entry in table.column(column)
+            ]
+    return found if context.is_stamped else dict(list(found.items())[:_MAX_DETAILS])
+
+
+def headed(
+    table: Table, columns: Mapping[int, list[str]], context: Context
+) -> dict[str, list[str]]:
+    for column in columns:
+        context.fate(table.source, table.column_places[column], "text for the lists")
+    return {
+        as_name(table.headings[column].removesuffix(" (text)")): texts
+        for column, texts in columns.items()
+    }
+
+
+def require_processing(table: Table, column: int, setup: Array, work: Array) -> None:
+    for row in np.flatnonzero((setup > 0) & (work == 0)):
+        raise table.error(int(row), column, "is a setup with no processing. Give both or neither.")
+
+
+def unit_of_times(table: Table, column: int, context: Context) -> tuple[str | None, bool]:
+    """Of a column of processing times: its unit, and whether they are for the whole lot."""
+    heading, kind, basis = (
+        table.headings[column],
+        kind_in(table, column, context),
+        context.options.times,
+    )
+    _, unit, is_for_lot = measure_of(heading)
+    given = given_role(table, column, context)
+    basis = {"rate": "rate", "lot_time": "lot"}.get(given or "", basis)
+    basis = basis or (
+        "rate" if kind == "rate" else "lot" if is_for_lot or kind == "lot_time" else None
+    )
+    if basis == "rate" and unit is None:
+        context.warn(
+            f"{heading or table.column_places[column]} is a rate that names no unit, and is taken "
+            f"as pieces an hour. For another, add it to the heading, as in (pcs/min)."
+        )
+    if basis == "rate":
+        unit = f"/{(unit or 'h').lstrip('/')}"
+    return unit, basis == "lot"
+
+
+def times_said(unit: str | None, is_for_lot: bool) -> str:
+    if unit and unit[0] == "/":
+        return f"in pieces{unit}"
+    return ("for the whole lot" if is_for_lot else "for one piece") + f", in {unit}" * bool(unit)
+
+
+def _values(table: Table, column: int, role: str, numbers: Numbers, is_for_lot: bool) -> list[Any]:
+    context = numbers.context
+    if role == "family":
+        return parsed(table, column, as_name, is_text=True)
+    if role == "due":
+        return moments(table, column, numbers, math.inf, is_due=True)
+    if role in ("weight", "transfer"):
+        return parsed(
+            table, column, lambda text: numbers.amount(text, 1 if role == "weight" else math.inf)
+        )
+    if role == "release":
+        times = moments(table, column, numbers, 0)
+        if min(times) < 0 and context.options.start_time is None:
+            raise table.error(times.index(min(times)), column, "cannot be negative.")
+        if min(times) < 0:
+            context.warn("Parts released before the start are ready at the start.")
+        return [max(time, 0) for time in times]
+    return _quantities(table, column, numbers, is_for_lot)
+
+
+def _quantities(table: Table, column: int, numbers: Numbers, is_for_lot: bool) -> list[float]:
+    context = numbers.context
+    measures = [c for c in range(len(table.headings)) if kind_in(table, c, context) == "measure"]
+    is_measured = (
+        is_for_lot
+        or kind_in(table, column, context) == "amount"
+        or any(is_among("amount", entry) for c in measures for entry in table.distinct(c))
+    )
+
+    def quantity(text: str) -> float:
+        number, _, measure = text.rpartition(" ")
+        has_measure = bool(number) and (is_among("amount", measure) or is_among("pieces", measure))
+        text = number if has_measure else text
+        if numbers.separator and text[-4:-3] == "." and context.options.decimal is None:
+            raise Unreadable(
+                f"may hold a thousands mark. Give {option('decimal', ',')} if it does, or "
+                f"{option('decimal', '.')}."
+            )
+        count = numbers.amount(text, math.nan)
+        if count == 0:
+            raise Unreadable(
+                "is not a quantity: write a whole number, at least 1, or remove the row."
+            )
+        if count % 1 > 0 and not (is_measured or has_measure):
+            remedy = option("columns", {table.key(column): "amount"})
+            raise Unreadable(
+                f"is not a quantity: write a whole number. For metres or kilograms, give {remedy}."
+            )
+        return count
+
+    return parsed(table, column, quantity)

@@ -1,0 +1,127 @@
+"""The tables of stations and of downtime."""
+
+from collections import Counter
+from typing import Any
+
+from ....model.cell import Cell
+from ..options import CellFileError
+from ..sheets.sheet import Table, is_skip
+from ..tables.kinds import STATION_ROLES
+from ..values.dates import is_date, moments
+from ..values.numbers import Numbers, durations, parsed
+from ..words import as_name, folded, side_role_of
+from .draft import match_names
+
+
+def with_stations(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> Cell:
+    """Stations, numbers of machines and limits: from a row a machine, or a row a station.
+
+    If the cell `is_cut` out of a plant, the table may name machines that it lacks.
+    """
+    context, known = numbers.context, list(dict.fromkeys([*cell.machines, *cell.stations]))
+    if {*map(folded, table.headings)} & {*map(folded, known)} and len(table.rows) < 5:
+        table = table.turned(has_labels=not table.is_numeric(0))
+        table.headings[:] = ["station", *(heading or "machines" for heading in table.headings[1:])]
+    roles = [side_role_of(heading) for heading in table.headings]
+    if "machine" not in roles and "station" not in roles:
+        roles[0] = "station"
+    for column, role in enumerate(roles):
+        if role in STATION_ROLES:
+            context.fate(
+                table.source,
+                table.column_places[column],
+                {"count": "the number of machines"}.get(role, f"the {role}"),
+            )
+        elif role != "ignore" and table.is_numeric(column):
+            context.warn(
+                f"{table.source}: the numbers in {table.column_places[column]} are left out. If "
+                f"they count machines, head them 'machines'."
+            )
+    key = _name_column(table, roles)
+    groups = roles.index("station") if roles[key] == "machine" and "station" in roles else None
+    if groups is not None and not {*map(folded, table.distinct(key))} & {*map(folded, known)}:
+        # The times are by station, and the table lists each station's machines.
+        counts = Counter(folded(entry) for entry in table.column(groups))
+        return cell.with_parallel({name: counts[folded(name)] or 1 for name in cell.stations})
+    if is_cut:
+        table = table.keeping(
+            [
+                row
+                for row, entry in enumerate(table.column(key))
+                if folded(as_name(entry)) in map(folded, known)
+            ]
+        )
+    names = [
+        known[place]
+        for place in match_names(table, "machine", [*map(as_name, table.column(key))], known)
+    ]
+    station = dict(zip(cell.machines, cell.station or cell.machines, strict=True))
+    if groups is not None:
+        station |= {
+            name: as_name(entry)
+            for name, entry in zip(names, table.column(groups), strict=True)
+            if entry
+        }
+    given: dict[str, dict[str, Any]] = {}
+    for role in {"buffer", "max_wait", "count"} & set(roles):
+        column, own = roles.index(role), given.setdefault(role, {})
+        values = (durations if role == "max_wait" else _amounts)(table, column, numbers)
+        for row, (name, value) in enumerate(zip(names, values, strict=True)):
+            if (
+                not is_skip(table.rows[row][column])
+                and own.setdefault(station.get(name, name), value) != value
+            ):
+                raise table.error(
+                    row, column, f"differs from another machine's at {station.get(name, name)!r}."
+                )
+    wanted = {
+        name: int(n) if n % 1 == 0 else n
+        for name, n in given.pop("count", {}).items()
+        if n != list(station.values()).count(name)
+    }
+    return cell.replace(station=list(station.values()), **given).with_parallel(wanted)
+
+
+def with_downtime(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> Cell:
+    """From a row a spell."""
+    context, known = numbers.context, list(dict.fromkeys([*cell.machines, *cell.stations]))
+    roles = [
+        (side_role_of(heading) or "").removeprefix("down_") or None for heading in table.headings
+    ]
+    key = _name_column(table, roles)
+    if is_cut:
+        table = table.keeping(
+            [
+                row
+                for row, entry in enumerate(table.column(key))
+                if folded(as_name(entry)) in map(folded, known)
+            ]
+        )
+    if not {"from", "to"} <= set(roles):
+        raise CellFileError(f"{table.source} needs the columns machine, down from and down to.")
+    ends = []
+    for column in (roles.index("from"), roles.index("to")):
+        for row, entry in enumerate(table.column(column)):
+            if is_skip(entry):
+                raise table.error(row, column, "is no time. A spell needs both its ends.")
+        ends.append(moments(table, column, numbers, 0, is_due=column == roles.index("to")))
+    spells = {name: list(own) for name, own in (cell.downtime or {}).items()}
+    places = match_names(table, "machine", [*map(as_name, table.column(key))], known)
+    for row, (place, begin, end) in enumerate(zip(places, *ends, strict=True)):
+        # A dated spell may be over before the plan starts, or lie outside the shifts.
+        if not (is_date(table.rows[row][roles.index("to")]) and begin <= end <= max(begin, 0)):
+            spells.setdefault(known[place], []).append((max(begin, 0), end))
+    for column in (key, roles.index("from"), roles.index("to")):
+        context.fate(table.source, table.column_places[column], "the spells of downtime")
+    return cell.replace(downtime=spells)
+
+
+def _name_column(table: Table, roles: list[str | None]) -> int:
+    for role in ("machine", "station"):
+        if role in roles:
+            return roles.index(role)
+    raise CellFileError(f"{table.source} needs a column headed machine or station.")
+
+
+def _amounts(table: Table, column: int, numbers: Numbers) -> list[float]:
+    return parsed(table, column, lambda text: numbers.amount(text, 0))

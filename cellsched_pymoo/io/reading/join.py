@@ -1,0 +1,249 @@
+"""Putting the rows of one table to the times of another, by name."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...model import checks
+from .drafts.draft import Draft, match_names
+from .drafts.grid import read_grid
+from .drafts.part_data import details, headed, part_data
+from .options import CellFileError, Context, listed, option
+from .roles.columns import given_role, kind_in, roles_of
+from .roles.part_names import find_name_column, part_names
+from .sheets.sheet import Table, check_size
+from .tables.totals import without_total_rows
+from .values.numbers import Numbers
+from .words import PART_DATA, TIMES, as_name, folded
+
+
+class Orders:
+    """A table of orders, each for a product that has a routing; or of further data on parts.
+
+    It is one of orders if it is titled or given as such, or has a column of order numbers.
+    """
+
+    def __init__(self, table: Table, is_titled: bool, context: Context) -> None:
+        self.table, self.context = without_total_rows(table, context), context
+        self.roles = roles_of(self.table, context)
+        self.kinds = [kind_in(self.table, column, context) for column in range(len(self.roles))]
+        self.lists_orders = is_titled or "order" in self.kinds
+
+    def wanted(self, products: list[str]) -> set[str]:
+        """Those that have an order. All, if this table has nothing to do with them."""
+        if (column := self._key_column(products)) is None:
+            return set(products)
+        ordered = set(map(_key, self.table.distinct(column)))
+        if spare := [name for name in products if _key(name) not in ordered]:
+            self.context.say(
+                f"{len(spare):,} product(s) have no order, and are left out: {listed(spare)}."
+            )
+        return set(products) - set(spare)
+
+    def joined(self, draft: Draft, numbers: Numbers) -> Draft:
+        table, context, n_parts = self.table, self.context, len(draft.times["processing"])
+        column = self._key_column([*(draft.parts or ()), *draft.left_out])
+        if column is None and (
+            draft.parts is None or find_name_column(table, self.roles, context) is None
+        ):
+            rows = aligned(table, "part", None, len(table.rows), None, n_parts)
+            return self._with_data(draft, table, rows, [], numbers)
+        if column is None or draft.parts is None:
+            return self._unrelated(draft)
+        if not self.lists_orders:
+            if not set(PART_DATA) & set(self.roles) and not any(
+                kind == "detail" for kind in self.kinds
+            ):
+                return self._unrelated(draft)
+            if context.options.machines or context.options.where or context.is_joined:
+                known = set(map(_key, draft.parts))
+                table = table.keeping(
+                    [row for row, name in enumerate(table.column(column)) if _key(name) in known]
+                )
+            rows = aligned(
+                table, "part", part_names(table, column), len(table.rows), draft.parts, n_parts
+            )
+            return self._with_data(draft, table, rows, [column], numbers)
+
+        table = self._in_cell(draft, column)
+        routing = {_key(name): row for row, name in enumerate(draft.parts)} | {
+            name: row for row, name in enumerate(draft.parts)
+        }
+        name_column = self._name_column(table, column)
+        products = [as_name(entry) for entry in table.column(column)]
+        names = _numbered(products) if name_column is None else part_names(table, name_column)
+        if unknown := [row for row, product in enumerate(products) if _key(product) not in routing]:
+            more = f" Nor have the products of {listed([names[row] for row in unknown[1:]])}." * (
+                len(unknown) > 1
+            )
+            hint = checks.suggestion(products[unknown[0]], draft.parts)
+            raise table.error(
+                unknown[0],
+                column,
+                f"has no routing, so order {names[unknown[0]]!r} cannot be planned.{hint}{more}",
+            )
+        check_size(table.source, len(names), 0)
+        context.fate(
+            table.source,
+            table.column_places[column],
+            "the product, by which an order finds its times",
+        )
+        rows = [routing.get(product, routing[_key(product)]) for product in products]
+        if name_column is None and len(set(rows)) == len(
+            rows
+        ):  # The times are by order, and keep their order.
+            draft = draft.of_parts(sorted(rows), [draft.parts[row] for row in sorted(rows)])
+            return self._with_data(draft, table, np.argsort(rows).tolist(), [column], numbers)
+        draft = draft.of_parts(rows, names)
+        draft.details = {table.headings[column] or "product": products} | draft.details
+        if name_column is not None:
+            context.fate(table.source, table.column_places[name_column], "the names")
+        return self._with_data(draft, table, list(range(len(rows))), [column, name_column], numbers)
+
+    def _key_column(self, names: list[str]) -> int | None:
+        """The one with most of the names; a product's column before any other."""
+        known = set(map(_key, names))
+        merits = {
+            column: (sum(_key(entry) in known for entry in entries) / len(entries), role == "part")
+            for column, role in enumerate(self.roles)
+            if role in (None, "part", "label", "index") and (entries := self.table.distinct(column))
+        }
+        given = [
+            column for column in merits if given_role(self.table, column, self.context) == "part"
+        ]
+        return max(
+            given or [c for c in merits if merits[c][0]], key=merits.__getitem__, default=None
+        )
+
+    def _name_column(self, table: Table, key: int) -> int | None:
+        """Of order numbers: the first whose entries are all distinct."""
+        ranks = {"order": 0, "label": 1, "part": 2, None: 3}
+        columns = [
+            column
+            for column, kind in enumerate(self.kinds)
+            if column != key
+            and (
+                kind == "order"
+                or (
+                    kind in ranks
+                    and column < key
+                    and (kind or not table.is_numeric(column) or not column)
+                )
+            )
+        ]
+        distinct = [
+            c
+            for c in columns
+            if len(table.distinct(c)) == len(table.rows) and all(table.distinct(c))
+        ]
+        if self.kinds[key] == "order" and len(table.distinct(key)) == len(table.rows):
+            return None
+        return min(distinct, key=lambda column: ranks[self.kinds[column]], default=None)
+
+    def _in_cell(self, draft: Draft, column: int) -> Table:
+        elsewhere = set(map(_key, draft.left_out))
+        rows = [
+            row
+            for row, product in enumerate(self.table.column(column))
+            if _key(product) not in elsewhere
+        ]
+        if len(rows) < len(self.table.rows):
+            self.context.warn(
+                f"{len(self.table.rows) - len(rows):,} order(s) use none of these machines, and "
+                f"are left out."
+            )
+        return self.table.keeping(rows)
+
+    def _unrelated(self, draft: Draft) -> Draft:
+        if self.context.options.orders is not None and self.lists_orders:
+            raise CellFileError(
+                f"{self.table.source} names none of the products that have times, such as "
+                f"{(draft.parts or ['P1'])[0]!r}."
+            )
+        tell = self.context.warn if set(PART_DATA) & set(self.roles) else self.context.say
+        tell(f"{self.table.source} is left out: it says nothing of these parts.")
+        return draft
+
+    def _with_data(
+        self, draft: Draft, table: Table, rows: list[int], taken: list[int | None], numbers: Numbers
+    ) -> Draft:
+        context = self.context
+        data = part_data(table, self.roles, numbers, any(draft.for_lot or ()))
+        for name in set(data) & set(draft.data):
+            if not self.lists_orders:
+                raise CellFileError(
+                    f"{table.source}: the {name} is also on the sheet of processing times."
+                )
+            context.warn(f"Both the orders and the times give a {name}; that of the orders holds.")
+        for column, role in enumerate(self.roles):
+            if role in (None, *TIMES) and column not in taken and table.is_numeric(column):
+                remedy = option("columns", {table.key(column): "ignore"})
+                context.warn(
+                    f"{table.source}: the numbers in {table.column_places[column]} are left out. "
+                    f"Give them a role, or {remedy}."
+                )
+        texts = headed(table, details(table, self.roles, taken, context), context)
+        draft.data |= {name: [values[row] for row in rows] for name, values in data.items()}
+        draft.details |= {name: [values[row] for row in rows] for name, values in texts.items()}
+        return draft
+
+
+def add_times(draft: Draft, kind: str, table: Table, numbers: Numbers) -> None:
+    """Add a sheet of setups or of transport, matching rows and columns by name."""
+    n_parts, n_machines = draft.times["processing"].shape
+    is_cut = draft.parts is not None and (
+        numbers.context.is_joined
+        or numbers.context.options.machines
+        or numbers.context.options.where
+    )
+    other = read_grid(
+        table, numbers, (lambda _: set(draft.parts or ())) if is_cut else None, is_main=False
+    )
+    times = other.times["processing"]
+    rows = aligned(table, "part", other.parts, len(times), draft.parts, n_parts)
+    if kind in draft.times:
+        raise CellFileError(f"{table.source}: the {kind} is also on the sheet of processing times.")
+    draft.times[kind] = times[
+        np.ix_(
+            rows,
+            aligned(table, "machine", other.machines, times.shape[1], draft.machines, n_machines),
+        )
+    ]
+    numbers.context.say(f"The {kind} times are on {table.source.rpartition(', ')[2]}.")
+
+
+def _key(name: str) -> str:
+    """One system pads a number with zeros, and another does not."""
+    key = folded(as_name(name))
+    return key.lstrip("0") or key if key.isdecimal() else key
+
+
+def _numbered(products: list[str]) -> list[str]:
+    """Names for orders that have no numbers."""
+    totals, so_far = Counter(products), Counter[str]()
+    names = []
+    for product in products:
+        so_far[product] += 1
+        names.append(f"{product} #{so_far[product]}" if totals[product] > 1 else product)
+    return names
+
+
+def aligned(
+    table: Table,
+    what: str,
+    found: list[str] | None,
+    n_found: int,
+    known: list[str] | None,
+    n_known: int,
+) -> list[int]:
+    """For each of the cell's parts or machines, its place in the table."""
+    if found is None or known is None:
+        if n_found != n_known:
+            raise CellFileError(
+                f"{table.source} has {n_found} {what}s, and the processing times have {n_known}."
+            )
+        return list(range(n_known))
+    places = match_names(table, what, found, known)
+    for missing in sorted(set(range(n_known)) - set(places)):
+        raise CellFileError(f"{table.source} leaves out the {what} {known[missing]!r}. Add it.")
+    return sorted(range(n_found), key=places.__getitem__)

@@ -1,0 +1,67 @@
+"""What each column is for: by the user's word, or else by its heading."""
+
+from ....model import checks
+from ..options import CellFileError, Context, option
+from ..sheets.sheet import Table
+from ..words import KINDS, PART_DATA, folded, kind_of, role_of, split_unit
+
+Roles = list[str | None]
+
+
+def given_role(table: Table, column: int, context: Context) -> str | None:
+    """The role that the user gave this column, by its heading or its number."""
+    heading = table.headings[column]
+    keys = folded(heading), folded(split_unit(heading)[0])
+    for key, role in context.options.columns.items():
+        is_number = str(key) == str(column + 1) and str(key) not in table.headings
+        if is_number or folded(str(key)) in keys:
+            return role
+    return None
+
+
+def kind_in(table: Table, column: int, context: Context) -> str | None:
+    """Its role in the narrow sense: `rate` and not `processing`, `order` and not `label`."""
+    return given_role(table, column, context) or kind_of(table.headings[column])
+
+
+def roles_of(table: Table, context: Context) -> Roles:
+    """The user's word, else the heading's usual meaning. A role given once is not inferred."""
+    kinds = [given_role(table, column, context) for column in range(len(table.headings))]
+    given = [KINDS.get(kind or "", kind) for kind in kinds]
+    roles: Roles = []
+    for column, (heading, role) in enumerate(zip(table.headings, given, strict=True)):
+        usual = role_of(heading)
+        if usual in given and usual in ("part", *PART_DATA):
+            usual = "ignore"
+        if usual == "priority" and role is None:
+            weighed = "weight" in given or "weight" in map(role_of, table.headings)
+            usual = "weight" if table.is_numeric(column) and not weighed else "ignore"
+            if usual == "weight":
+                context.warn(
+                    f"{heading} is read as the weight in tardiness: larger counts more. "
+                    f"Otherwise give {option('columns', {heading: 'ignore'})}."
+                )
+        roles.append(role or usual)
+    return roles
+
+
+def require_named_columns(tables: list[Table], context: Context) -> None:
+    headings = [heading for table in tables for heading in table.headings]
+    known = {folded(text) for h in headings for text in (h, split_unit(h)[0])}
+    known |= {str(number + 1) for table in tables for number in range(len(table.headings))}
+    for key in context.options.columns:
+        if folded(str(key)) not in known:
+            hint = checks.suggestion(key, headings)
+            raise CellFileError(f"{tables[0].source} has no column {key!r}.{hint}")
+
+
+def only_column(table: Table, roles: Roles, role: str) -> int | None:
+    found = [column for column, own in enumerate(roles) if own == role]
+    if len(found) > 1:
+        first = table.headings[found[0]]
+        raise table.column_error(
+            found[1],
+            f"both this and {first!r} could hold the {role}. Leave one out with "
+            f"{option('columns', {table.key(found[1]): 'ignore'})}.",
+        )
+    return found[0] if found else None

@@ -1,0 +1,147 @@
+"""Judging columns by their values, as no list of headings is complete."""
+
+import math
+
+import numpy as np
+
+from ....model.checks import MAX_MACHINES
+from ....util.arrays import Array
+from ..options import Context, listed, option
+from ..sheets.sheet import Table
+from ..words import is_among, looks_like, measure_of, names_work
+from .columns import Roles, given_role, kind_in
+
+_OUT_OF_SCALE = 12
+_FEWEST_ROWS = 3
+_YEARS = 1990, 2100
+
+
+def doubt_machines(table: Table, columns: list[int], times: Array, context: Context) -> None:
+    """Question each column of numbers that is a machine only for want of another meaning."""
+    typical = np.array([np.median(own[own > 0]) if own.any() else 0 for own in times.T])
+    for index, column in enumerate(columns):
+        heading, others = table.headings[column], np.delete(typical, index)
+        is_vouched = (
+            given_role(table, column, context) or measure_of(heading).unit or names_work(heading)
+        )
+        if (
+            is_vouched
+            or context.options.machines
+            or looks_like("machine", [heading])
+            or heading[:1] in ("", "'")
+        ):
+            continue
+        usual = float(np.median(others[others > 0])) if others.any() else math.nan
+        do_others_vary = bool(np.ptp(np.delete(times, index, axis=1), axis=0).any())
+        if oddity := _oddity(
+            table.distinct(column), times[:, index], typical[index] / usual, do_others_vary
+        ):
+            key = table.key(column)
+            context.warn(
+                f"{heading} is read as a machine, but {oddity}. If it is none, give "
+                f"{option('columns', {key: 'ignore'})}; if it is one, "
+                f"{option('columns', {key: 'machine'})}."
+            )
+
+
+def _oddity(texts: list[str], values: Array, scale: float, do_others_vary: bool) -> str | None:
+    are_whole, steps = all(map(str.isdecimal, texts)), np.diff(values)
+    if are_whole and scale > 3 and _YEARS[0] <= values.min() <= values.max() <= _YEARS[1]:
+        return "its values look like years"
+    is_padded = any(len(text) > 1 and text[0] == "0" for text in texts)
+    if are_whole and (
+        is_padded or (scale > 4 and {*map(len, texts)} in ({4}, {5})) or min(map(len, texts)) > 5
+    ):
+        return "its values look like codes"
+    if len(values) >= _FEWEST_ROWS and values[0] and do_others_vary and not steps.any():
+        return "it has the same value for every part"
+    if are_whole and len(values) > 4 and steps.any() and np.isin(steps, (0, 1)).all():
+        return "its values count upwards"
+    if scale > _OUT_OF_SCALE:
+        return f"its values are {scale:,.0f} times as large as the others"
+    return None
+
+
+def roles_as_operations(table: Table, roles: Roles) -> dict[str, str] | None:
+    """Roles for a table that seems to have a row an operation: names repeat beside a short list."""
+    n_rows, columns = len(table.rows), range(len(roles))
+    repeating = [
+        c for c in columns if len(table.distinct(c)) < n_rows and "" not in table.distinct(c)
+    ]
+    lists = [
+        c
+        for c in repeating
+        if roles[c] in (None, "machine", "operation") and not table.is_numeric(c)
+    ]
+    names = [
+        c
+        for c in repeating
+        if roles[c] in ("part", "label")
+        or (
+            roles[c] is None
+            and not (table.is_numeric(c) and min(map(len, table.distinct(c))) < 4 and c)
+        )
+    ]
+    for part in sorted(names, key=lambda column: (roles[column] is None, column)):
+        for machine in lists:
+            if (
+                machine == part
+                or len(table.distinct(machine)) > 2 * MAX_MACHINES
+                or len(table.distinct(part)) > 0.8 * n_rows
+            ):
+                continue
+            times = [
+                c
+                for c in columns
+                if c != part and roles[c] in (None, "processing") and table.is_numeric(c)
+            ]
+            if (
+                times
+                and len(set(zip(table.column(part), table.column(machine), strict=True)))
+                >= 0.9 * n_rows
+            ):
+                # Steps and quantities repeat more than times do.
+                time = max(
+                    times, key=lambda c: (roles[c] == "processing", len(table.distinct(c)), c)
+                )
+                return {
+                    table.key(part): "part",
+                    table.key(machine): "machine",
+                    table.key(time): "processing",
+                }
+    return None
+
+
+def doubt_layout(
+    table: Table, roles: Roles, machines: list[int], name_column: int | None, context: Context
+) -> bool:
+    """A table with few columns of times may have a row an operation, and a column of machines."""
+    if len(machines) > 2 or context.options.layout:
+        return False
+    seeming = roles_as_operations(table, roles)
+    texts = [
+        c for c, role in enumerate(roles) if role is None and c not in (name_column, *machines)
+    ]
+    if not seeming and texts and len(machines) == 1 and roles[machines[0]] == "processing":
+        seeming = {table.key(texts[0]): "machine"}
+    if seeming:
+        context.warn(
+            f"Each row is read as a part. If it is one operation, give "
+            f"{option('columns', seeming)}."
+        )
+    return bool(seeming)
+
+
+def doubt_closed_orders(table: Table, context: Context) -> None:
+    for column in range(len(table.headings)):
+        entries = table.distinct(column) if kind_in(table, column, context) == "status" else []
+        closed = [entry for entry in entries if is_among("closed", entry)]
+        if closed and table.headings[column].casefold() not in map(
+            str.casefold, context.options.where
+        ):
+            wanted = ",".join([entry for entry in entries if entry not in closed] or entries)
+            context.warn(
+                f"Rows whose {table.headings[column]} is {listed(closed)} are planned too. To "
+                f"leave "
+                f"them out, give {option('where', {table.headings[column]: wanted})}."
+            )

@@ -1,0 +1,1 @@
+"""Rows become a rectangle under its headings."""

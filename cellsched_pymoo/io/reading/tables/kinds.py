@@ -1,0 +1,189 @@
+"""Which table is which: the sheets of a workbook, or the blocks of a text file."""
+
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from ....model import checks
+from ..options import CellFileError, Context, option
+from ..sheets.sheet import Sheet, Table, is_value
+from ..sheets.workbook import Workbook
+from ..vocabulary import tokens
+from ..words import TIMES, kind_of, role_of, sheet_kind_of, side_role_of, split_unit
+from .header import find_table
+
+STATION_ROLES = {"machine", "station", "buffer", "max_wait", "count"}
+_BY_TITLE = ("stations", "downtime", "shifts", "holidays", "calendar", "orders")
+
+
+@dataclass
+class Sheets:
+    """The sheet of processing times, and the others, each with its kind."""
+
+    main: Sheet
+    others: list[tuple[str, Sheet]] = field(default_factory=list)
+    machines: dict[str, str] = field(default_factory=dict)  # by source: whose changeovers it holds
+
+    def of(self, *kinds: str) -> list[Sheet]:
+        return [sheet for kind, sheet in self.others if kind in kinds]
+
+
+def blocks_of(sheet: Sheet) -> Sheets:
+    """Other tables may follow the parts, each under a header that gives it away."""
+    openings = {
+        entry
+        for entry in {row.entries[0] for row in sheet.rows[2:]}
+        if not any(map(str.isdigit, entry))
+    }
+    openings = {
+        entry for entry in openings if not entry or side_role_of(entry) or sheet_kind_of(entry)
+    }
+    found = [
+        (index, kind)
+        for index, row in enumerate(sheet.rows[2:], 2)
+        if row.entries[0] in openings and (kind := _kind_of_header(row.entries))
+    ]
+    cuts = [0, *(index for index, _ in found), len(sheet.rows)]
+    main, *below = (replace(sheet, rows=sheet.rows[begin:end]) for begin, end in pairwise(cuts))
+    return Sheets(main, [(kind, own) for (_, kind), own in zip(found, below, strict=True)])
+
+
+def _kind_of_header(entries: list[str]) -> str | None:
+    filled = [entry for entry in entries if entry]
+    if not filled or is_value(filled[0]):
+        return None
+    roles = [side_role_of(entry) for entry in filled]
+    if {"down_from", "down_to"} <= set(roles):
+        return "downtime"
+    if {"days", "from", "to"} <= set(roles) or roles == ["machine", "shifts"]:
+        return "shifts"
+    if {"from", "to"} <= set(map(role_of, entries[:3])) or ["from", "to"] in map(
+        tokens, entries[:2]
+    ):
+        return "changeover"
+    if (
+        len(filled) <= 2
+        and (kind := sheet_kind_of(filled[0])) in ("holidays", "calendar")
+        and filled[1:] in ([], ["value"])
+    ):
+        return kind
+    return "stations" if len(set(roles)) > 1 and set(roles) <= STATION_ROLES else None
+
+
+def sheets_of(book: Workbook, context: Context) -> Sheets:
+    """Tell a workbook's sheets apart by their titles, or else by their headings."""
+    wanted, orders = (
+        _title(book, name) for name in (context.options.sheet, context.options.orders)
+    )
+    if context.options.sheet is not None:
+        wanted = checks.one_of("sheet", wanted or context.options.sheet, book.titles)
+    kinds = {
+        title: "orders" if title == orders else _kind_of_sheet(book, title) for title in book.titles
+    }
+    main = wanted or _main_title(book, kinds)
+    sheets = Sheets(book.sheet(main))
+    context.say(f"The processing times are on sheet {main}.")
+    for title, kind in kinds.items():
+        is_overruled = kind == "orders" and context.options.orders is not None and title != orders
+        if title == main:
+            continue
+        if kind in (None, "processing") or is_overruled or not (sheet := book.sheet(title)).rows:
+            has_values = any(is_value(entry) for row in book.top(title) for entry in row)
+            tell = context.warn if has_values and title not in book.hidden else context.say
+            tell(f"Sheet {title} is {'hidden, and ' * (title in book.hidden)}left out.")
+            continue
+        if kind in ("setup", "transport") and sheets.of(kind):
+            raise CellFileError(
+                f"{book.source} has two sheets for {kind}. Rename or remove {title}."
+            )
+        sheets.others.append((str(kind), sheet))
+        if kind == "changeover" and role_of(title) != "changeover":  # "Changeover Saw"
+            words = split_unit(title)[0].replace("_", " ").split()
+            sheets.machines[sheet.source] = " ".join(
+                w for w in words if role_of(w) != "changeover"
+            ).strip(" -:()")
+    return sheets
+
+
+def _title(book: Workbook, name: object) -> str | None:
+    return {title.casefold(): title for title in book.titles}.get(str(name).casefold())
+
+
+def _kind_of_sheet(book: Workbook, title: str) -> str | None:
+    if "changeover" in map(role_of, tokens(title)):
+        return "changeover"
+    kind = sheet_kind_of(title) or {"order": "orders"}.get(kind_of(title) or "", role_of(title))
+    if (
+        kind == "stations"
+        and len(book.titles) > 1
+        and _holds_times(book, title)
+        and len(book.top(title)) > 2
+        and not _has_roles(book, title, STATION_ROLES - {"machine", "station"})
+    ):
+        return None
+    if kind in (*_BY_TITLE, *TIMES, "part", "routings"):
+        return "processing" if kind == "routings" else kind
+    return "orders" if len(book.titles) > 1 and _lists_orders(book, title) else None
+
+
+def _header(book: Workbook, title: str) -> tuple[list[str], list[list[str]]]:
+    rows = [row for row in book.top(title) if sum(map(bool, row)) > 1] or [[]]
+    return rows[0], rows[1:]
+
+
+def _has_roles(book: Workbook, title: str, roles: set[str]) -> bool:
+    return bool(roles & set(map(side_role_of, _header(book, title)[0])))
+
+
+def _lists_orders(book: Workbook, title: str) -> bool:
+    """Whether it has quantities or due times, and no other numbers."""
+    header, rows = _header(book, title)
+    roles = [role_of(entry) for entry in header]
+    numeric = {
+        roles[c] for row in rows for c, entry in enumerate(row[: len(roles)]) if is_value(entry)
+    }
+    return (
+        bool({"quantity", "due"} & numeric)
+        and not {None, *TIMES} & numeric
+        and bool({"part", "label"} & set(roles))
+    )
+
+
+def _holds_times(book: Workbook, title: str) -> bool:
+    return sum(any(map(is_value, row[1:])) for row in book.top(title)) > 1
+
+
+def _main_title(book: Workbook, kinds: dict[str, str | None]) -> str:
+    named = [title for title, kind in kinds.items() if kind == "processing"]
+    rest = [title for title, kind in kinds.items() if kind in (None, "part", "orders")] or list(
+        kinds
+    )
+    named, rest = (
+        [title for title in each if title not in book.hidden] or each for each in (named, rest)
+    )
+    found = named or (
+        rest if len(rest) == 1 else [title for title in rest if _holds_times(book, title)]
+    )
+    found = (
+        [title for title in found if kinds[title] not in ("part", "orders")]
+        or [title for title in found if not _lists_orders(book, title)]
+        or found
+    )
+    if len(found) != 1:
+        raise CellFileError(
+            f"{book.source}: {'several sheets hold' if found else 'no sheet holds'} processing "
+            f"times. "
+            f"Pick one of {', '.join(book.titles)}, as in "
+            f"{option('sheet', (found or book.titles)[0])}."
+        )
+    return found[0]
+
+
+def headed_table(sheet: Sheet, context: Context) -> Table:
+    """A side table's header is its first row with several entries."""
+    header = next((row for row in sheet.rows if sum(map(bool, row.entries)) > 1), sheet.rows[0])
+    width = len(header.entries)
+    rows = [
+        row._replace(entries=[*row.entries, *[""] * (width - len(row.entries))])
+        for row in sheet.rows
+    ]
+    return find_table(replace(sheet, rows=rows), context, header.line)

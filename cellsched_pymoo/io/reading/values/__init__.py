@@ -1,0 +1,1 @@
+"""Text becomes numbers, durations and dates."""
