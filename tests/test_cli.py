@@ -1,9 +1,12 @@
+import csv
 import json
 import signal
 import subprocess
 import sys
+from datetime import datetime
 
 import numpy as np
+import openpyxl
 import pytest
 
 from cellsched_pymoo import NEPSO, load_result, write_cell
@@ -18,7 +21,7 @@ def test_solve_with_no_file_prints_the_front_beside_the_listed_order(cellsched):
     lines = [line.split() for line in cellsched("solve").out.splitlines()]
     assert ["*", "3", "15", "0.119"] in [line[:4] for line in lines]
     assert ["today", "17", "0.2379", "P1,", "P2,"] in [line[:5] for line in lines]
-    assert ["wip", "15", "17", "11.8"] in lines
+    assert ["wip", "15", "17", "11.8", "parts"] in lines
 
 
 def test_json_is_alone_on_standard_output(cellsched, tmp_path):
@@ -254,3 +257,58 @@ def test_limits_and_precedence(cellsched, saved):
         in cellsched(*flags, "--limit", "makespan=17", exits=1).err
     )
     assert "OBJECTIVE=N" in cellsched(*flags, "--limit", "makespan", exits=1).err
+
+
+TWO_SHIFTS = ROOT / "problems" / "two_shifts.xlsx"
+
+
+def test_a_dated_plan_is_delivered_exported_and_replanned(cellsched, tmp_path):
+    printed = cellsched("solve", TWO_SHIFTS, "--timing", "pull", "--time", 0.3, "--out", "plan").out
+    assert "cellsched export plan --pick N --out plan" in printed
+    first = load_result(tmp_path / "plan" / "result.json")
+    cellsched("export", "plan", "--pick", 1, "--out", "plan")
+    earlier = load_result(tmp_path / "plan" / "result.json").schedule
+    assert earlier.sequence.tolist() == first.X[0].tolist()
+
+    rows = list(csv.DictReader((tmp_path / "plan" / "timetable.csv").read_text().splitlines()))
+    starts = [datetime.fromisoformat(row["starts at"]) for row in rows]
+    assert all(at.weekday() < 5 and 6 <= at.hour < 22 for at in starts)
+    assert max(starts) > datetime(2026, 3, 9)
+    book = openpyxl.load_workbook(tmp_path / "plan" / "schedule.xlsx")
+    header, *lathe = book["Lathe"].values
+    own = sorted(
+        (at, row["part"]) for at, row in zip(starts, rows, strict=True) if row["machine"] == "Lathe"
+    )
+    assert [(row[header.index("start")], row[1]) for row in lathe] == own
+    assert {"customer", "description", "quantity", "changeover (min)", "end"} <= set(header)
+
+    flags = (
+        "--start",
+        "plan",
+        "--now",
+        "2026-03-05 10:30",
+        "--down",
+        "Lathe=2026-03-05 10:30..13:00",
+    )
+    printed = cellsched("solve", TWO_SHIFTS, *flags, "--time", 0.3, "--out", "again").out
+    assert "Against the earlier plan" in printed
+    again = load_result(tmp_path / "again" / "result.json").schedule
+    assert (again.timing, again.cell.downtime["Lathe"]) == ("pull", ((270, 420),))
+    np.testing.assert_equal(again.start[again.start < 270], earlier.start[earlier.start < 270])
+
+
+def test_evaluate_writes_a_plan_and_works_no_weekend(cellsched, saved, tmp_path):
+    path = saved("part,Saw (h),due\nBeam,10,2026-03-06\n")
+    flags = (
+        "--start-time",
+        "2026-03-06 08:00",
+        "--shifts",
+        "Mon-Fri 08:00-17:00",
+        "--holidays",
+        "2026-03-09",
+    )
+    assert (
+        "Fri 2026-03-06 17:00  Tue 2026-03-10 09:00"
+        in cellsched("evaluate", path, *flags, "--out", "plan").out
+    )
+    assert load_result(tmp_path / "plan" / "result.json").schedule.metrics["tardiness"] == 1

@@ -8,13 +8,14 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from pymoo.optimize import minimize
 
-from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, load_result
+from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, load_result, read_cell
 from cellsched_pymoo.io import Result
 from cellsched_pymoo.io.report import report_bytes
-from cellsched_pymoo.model.text import number
+from cellsched_pymoo.model.lists import machine_list
+from cellsched_pymoo.model.text import number, shown
 from cellsched_pymoo.problems import random_cell
 
-from support import DATA, HOSTILE, SMOOTH, varied_cell
+from support import DATA, HOSTILE, ROOT, SMOOTH, varied_cell
 
 NAMES = (os.environ.get("CELLSCHED_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
 CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
@@ -112,3 +113,20 @@ def test_stations_blocking_and_downtime_are_drawn(opened):
     assert page.locator('rect[fill="#b3261e"]').count() == (result.schedule.blocked > 0).sum() > 0
     assert (page.locator(".down").count(), page.locator(".station").count()) == (3, 2)
     expect(page.locator("header")).to_contain_text("Waiting places: 0.")
+
+
+def test_lists_show_dates_and_fit_a_phone(opened):
+    cell = read_cell(ROOT / "problems" / "two_shifts.xlsx")
+    cell = cell.replace(details={"customer": [HOSTILE[2]] * cell.n_parts})
+    problem, X = CellSchedulingProblem(cell, SMOOTH, timing="pull"), cell.due_date_order()[None]
+    result = Result(problem, X, problem.evaluate(X))
+    page = opened(result)
+    for machine in range(cell.n_machines):
+        _, *rows = machine_list(result.schedule, machine, "min")
+        table = page.locator("#lists table").nth(machine)
+        for column, entry in (("Order", 1), ("customer", 2), ("Start", -2), ("End", -1)):
+            expected = [row[entry] if entry > 0 else shown(row[entry]) for row in rows]
+            assert table.locator(f'[data-title="{column}"]').all_text_contents() == expected
+    assert page.locator("#gantt .name").count() > 0.8 * page.locator(".operation").count()
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

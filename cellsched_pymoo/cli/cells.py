@@ -8,7 +8,7 @@ import click
 
 from .common import file_options, json_option, out_option, remark, split
 from .export import deliver
-from .inputs import read
+from .inputs import doubts_of, input_files, read
 from .rules import cell_options, policy_options, take_policy
 
 if TYPE_CHECKING:
@@ -56,12 +56,13 @@ def evaluate(
     from .printing import late_parts, schedule_document
 
     policy = take_policy(reading)
-    cell, _, unit = read(file, reading)
+    found = read(file, reading)
+    cell, unit = found.cell, found.unit
     names = [name for text in (sequence, *more) for name in split(text, cell.parts)]
     schedule = Schedule(cell, cell.parts if sequence is None and not more else names, **policy)
     if out is not None:
-        inputs = [Path(name) for name in (file, reading["changeover"]) if name]
-        deliver(_as_result(schedule, Path(file or "Case study").name, unit), out, inputs)
+        info = {"source": Path(file or "Case study").name, "unit": unit, "doubts": doubts_of(found)}
+        deliver(_as_result(schedule, info), out, input_files(reading, file))
     if as_json:
         click.echo(json.dumps(schedule_document(schedule)))
     else:
@@ -70,14 +71,14 @@ def evaluate(
             click.echo(f"\n{late_parts(schedule, unit)}")
 
 
-def _as_result(schedule: "Schedule", source: str, unit: str | None) -> "Result":
+def _as_result(schedule: "Schedule", info: dict[str, Any]) -> "Result":
     from ..io import Result
     from ..problems import CellSchedulingProblem
 
     objectives = ["mean_wip", "underutilization", *["tardiness"] * (schedule.cell.due is not None)]
     problem = CellSchedulingProblem(schedule.cell, objectives, **vars(schedule.policy))
     X = schedule.sequence[None]
-    return Result(problem, X, problem.values(X), info={"source": source, "unit": unit})
+    return Result(problem, X, problem.values(X), info=info)
 
 
 @click.command()

@@ -44,15 +44,25 @@ file_options = together(
         multiple=True,
         metavar="NAME=ROLE",
         help="What a column holds: part, machine, step, processing, setup, transport, quantity, "
-        "release, due, weight, family or ignore.",
+        "release, due, weight, family, order, rate, lot_time, amount, detail or ignore.",
     ),
-    click.option("--machines", metavar="A,B,...", help="The machines, in line order."),
+    click.option("--machines", metavar="A,B,...", help="The cell's machines, in line order."),
+    click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows."),
+    click.option("--orders", metavar="FILE|SHEET", help="Orders for the products in FILE."),
+    click.option("--stations", metavar="FILE", help="How many machines each station has."),
+    click.option("--times", metavar="BASIS", help="What a time is for: piece or lot; or rate."),
+    click.option(
+        "--hidden/--no-hidden", default=None, help="Whether hidden rows and columns count."
+    ),
+    click.option("--vocabulary", metavar="FILE", help="Further headings, as in vocabulary.toml."),
     click.option("--encoding", metavar="NAME", help="Such as cp1252."),
     click.option("--separator", metavar="CHAR", help="One character, tab or space."),
     click.option("--decimal", metavar="CHAR", help="The decimal mark: . or ,"),
     click.option("--unit", metavar="UNIT", help="The unit of the times: s, min, h or d."),
     click.option("--clock", metavar="FORM", help="What 2:30 is: h:mm or m:ss."),
     click.option("--start-time", metavar="DATE", help="When the plan starts, for calendar dates."),
+    click.option("--shifts", metavar="TEXT", help='As in "Mon-Fri 06:00-14:00, 14:30-22:00".'),
+    click.option("--holidays", metavar="DATE,DATE", help="Days without shifts."),
     click.option("--day-first/--no-day-first", default=None, help="Whether 01/02 is in February."),
     click.option("--changeover", metavar="TIME|FILE", help="Between families: a time or a table."),
 )

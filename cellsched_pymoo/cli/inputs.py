@@ -1,6 +1,8 @@
 """From a command's file and options to a cell."""
 
+import os
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,29 +18,41 @@ if TYPE_CHECKING:
 def _read(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
     """Guesses are printed; with `everything`, all notes."""
     from ..io.reading.cells import Reading, read_with_notes
+    from ..model import Calendar
     from ..problems import case_study
 
     given = {name: value for name, value in options.items() if value not in (None, ())}
+    for name in {"machines", "holidays"} & set(given):
+        given[name] = split(given[name])
     if file is None:
+        clock = {name: given.pop(name, None) for name in ("start_time", "shifts", "holidays")}
         for name in given:
             raise click.UsageError(
                 f"--{name.replace('_', '-')} describes a file, and none is given."
             )
-        return Reading(case_study(), [], "min")
-    if "machines" in given:
-        given["machines"] = split(given["machines"])
+        if any(clock.values()) and not clock["start_time"]:
+            raise click.UsageError("--shifts and --holidays need --start-time.")
+        calendar = clock["start_time"] and Calendar(
+            clock["start_time"], "min", clock["shifts"], clock["holidays"] or ()
+        )
+        return Reading(case_study().replace(calendar=calendar), [], "min")
+    if not all("=" in pair for pair in (*given.get("columns", ()), *given.get("where", ()))):
+        raise click.UsageError(
+            "--column takes NAME=ROLE, as in Termin=due; --where takes COLUMN=VALUE."
+        )
     if "columns" in given:
-        if not all("=" in pair for pair in given["columns"]):
-            raise click.UsageError("--column takes NAME=ROLE, such as --column Termin=due.")
         given["columns"] = dict(pair.rsplit("=", 1) for pair in given["columns"])
+    if "where" in given:
+        pairs = [pair.split("=", 1) for pair in given["where"]]
+        given["where"] = {
+            name: ",".join(value for own, value in pairs if own == name) for name, _ in pairs
+        }
     if re.fullmatch(r"-?\d*[.,]?\d+", given.get("changeover", "")):
         given["changeover"] = float(given["changeover"].replace(",", "."))
     reading = read_with_notes(file, **given)
     for note in reading.notes:
         if note.is_doubt or everything:
-            remark(
-                f"Note: {re.sub(r' [(]in Python, [a-z_]+=.*?[)](?=[.,;]| or |$)', '', note.text)}"
-            )
+            remark(f"Note: {for_the_command(note.text)}")
     return reading
 
 
@@ -59,3 +73,17 @@ def read(
     reading = _read(file, options, everything)
     rules = rules if earlier is None else with_rules_of(earlier, reading.cell, rules)
     return reading._replace(cell=with_rules(reading.cell, rules))
+
+
+def for_the_command(note: str) -> str:
+    return re.sub(r" [(]in Python, [a-z_]+=.*?[)](?=[.,;]| or | and |$)", "", note)
+
+
+def doubts_of(reading: "Reading") -> list[str]:
+    return [for_the_command(note.text) for note in reading.notes if note.is_doubt]
+
+
+def input_files(options: dict[str, Any], *files: str | None) -> list[Path]:
+    """Those that no output may replace."""
+    names = *files, *(options[name] for name in ("changeover", "orders", "stations", "vocabulary"))
+    return [Path(name) for name in names if name and os.path.exists(name)]

@@ -144,6 +144,8 @@ def result_text(result: Result, is_recommended: bool, folder: Path | None) -> st
             blocks[-1] += (
                 f"\nTo weigh lateness too, add --objectives {','.join(objectives)},tardiness"
             )
+    if doubts := result.info.get("doubts"):
+        blocks.append("\n  ".join(["Check how the file was read:", *map(text.printable, doubts)]))
     if result.pull_advice:
         blocks.append(f"{result.pull_advice}\nTo plan that way, add --timing pull")
     return "\n\n".join(blocks)

@@ -23,7 +23,7 @@ from .common import (
     split,
 )
 from .export import deliver, picked, stored_result
-from .inputs import read
+from .inputs import doubts_of, input_files, read
 from .rules import cell_options, moment, policy_options, take_policy
 
 if TYPE_CHECKING:
@@ -84,7 +84,8 @@ def solve(
     stored = stored_result(start) if start else None
     if now is not None and stored is None:
         raise click.UsageError("--now needs the earlier plan: add --start plan/result.json.")
-    cell, _, unit = read(file, reading, earlier=stored.cell if stored and now else None)
+    found = read(file, reading, earlier=stored.cell if stored and now else None)
+    cell, unit = found.cell, found.unit
     make = None
     if now is not None and stored is not None:
         make = partial(replan, earlier=stored, now=moment("--now", now, cell))
@@ -95,9 +96,7 @@ def solve(
         }
         if objectives is None and weights is None and stored.problem.weights is None:
             objectives = ",".join(stored.objectives)
-    inputs = [
-        Path(name) for name in (file, reading["changeover"], start) if name and os.path.exists(name)
-    ]
+    inputs = input_files(reading, file, start)
     if start and os.path.isdir(start):
         inputs.append(Path(start, "result.json"))
     if out is not None:
@@ -118,7 +117,7 @@ def solve(
     )
     result = _search(problem, algorithm, time_limit, seed)
     source = Path(file).name if file else "Case study (Khalid et al. 2019)"
-    result.info.update(source=source, unit=unit)
+    result.info.update(source=source, unit=unit, doubts=doubts_of(found))
     result, is_picked = picked(result, pick)
     try:
         if as_json:

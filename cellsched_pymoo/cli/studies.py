@@ -21,7 +21,7 @@ from .common import (
     split,
     together,
 )
-from .inputs import read
+from .inputs import input_files, read
 from .rules import cell_options, policy_options, take_policy
 
 _running_options = together(
@@ -83,7 +83,7 @@ def compare(
     if time_limit and evaluations:
         raise click.UsageError("Give --time-limit or --evaluations, not both.")
     if out is not None:
-        inputs = [Path(name) for name in (*files, reading["changeover"]) if name]
+        inputs = input_files(reading, *files)
         check_targets(out, (*TABLE_NAMES, "study.json"), inputs)
     policy = take_policy(reading)
     entrants = {name: _algorithm(name) for name in split(algorithms)}

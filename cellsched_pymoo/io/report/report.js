@@ -119,6 +119,7 @@ function drawFigures() {
   }
   if (!detail) return;
   const late = detail.late.map((part) => data.parts[part]);
+  $("late").style.color = late.length ? "" : "inherit";
   $("late").textContent = !data.due ? "" : !late.length ? "No part is late."
     : `${late.length} late: ${late.slice(0, 25).join(", ")}${late.length > 25 ? ", ..." : ""}`;
 }
@@ -202,10 +203,13 @@ function drawGantt(across) {
     }
   });
   const taken = data.machines.map(() => -Infinity);
-  for (const { machine, part, start, finish } of bars.sort((a, b) => a.start - b.start)) {
+  bars.sort((a, b) => a.machine - b.machine || a.start - b.start);
+  for (const [index, { machine, part, start, finish }] of (inView <= 100 ? bars : []).entries()) {
     const length = (finish - start) * scale, isLevel = length > nameLength(part), reach = isLevel ? nameLength(part) / 2 : 5;
-    const x = 4 + ((start + finish) / 2) * scale, y = ROW * (machine + 0.5);
-    if (x - reach < taken[machine] || !(isLevel || (length > 4 && nameLength(part) < ROW))) continue;
+    // A bar that is thinner than its name would strike it through, so the name stands beside it.
+    const next = bars[index + 1], isBeside = length < 9 && (next?.machine !== machine || (next.start - next.changeover - finish) * scale > 11);
+    const x = 4 + (isBeside ? finish * scale + 6 : ((start + finish) / 2) * scale), y = ROW * (machine + 0.5);
+    if (x - reach < taken[machine] || !(isLevel || ((isBeside || length > 6) && nameLength(part) < ROW))) continue;
     taken[machine] = x + reach;
     add(svg, "text", { class: "name", y: 4, transform: `translate(${x} ${y}) rotate(${isLevel ? 0 : -90})` }, names[part]);
   }
@@ -220,7 +224,7 @@ function drawLists() {
     data.due[part] === null ? "" : data.clock?.due[part] ?? number(data.due[part]),
     late.has(part) ? number(detail.completion[part] / data.perUnit - data.due[part]) : "",
   ]);
-  const style = (part, finish) => (finish / data.perUnit <= data.now ? "done" : late.has(part) ? "late" : "");
+  const style = (part, finish) => (finish / data.perUnit <= data.now ? "done" : late.has(part) ? "behind" : "");
   const titles = ["#", "Order", ...data.details.map(([title]) => title), "Quantity"], isText = (column) => column > 0 && column < titles.length - 1;
   const order = (part, place) => [place + 1, data.parts[part], ...data.details.map(([, texts]) => texts[part]), data.quantity[part]];
 
