@@ -14,7 +14,7 @@ from ...util.arrays import Array
 from .beams import MAX_SECONDS, Beams
 from .budget import Budget, WorkClock
 from .local_search import SwarmSearch, compile_search
-from .plan import GENERATION, Activity, Plan, recipe_for
+from .plan import BEAMS, GENERATION, Activity, Plan, recipe_for
 from .scheme import Scheme, Settings
 from .seeds import quick_seeds
 from .swarm import Swarm
@@ -101,7 +101,7 @@ class AnnealingScheme(Scheme):
 
     def search(self, swarm: Evaluated) -> None:
         """Step 3. One stretch of local search for each particle, or a whole phase of beams."""
-        is_building = self.plan.activity in (Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM)
+        is_building = self.plan.activity in BEAMS
         found, ends_phase = (self._build(), True) if is_building else self._walk()
         self.archive.add(Evaluated.by_engine(self.problem, found))
         self.swarm.catch_up()
@@ -144,6 +144,8 @@ class AnnealingScheme(Scheme):
         seconds = min(left, MAX_SECONDS)
         if self.plan.activity is Activity.MAKESPAN_BEAM:
             return self.beams.for_makespan(self.archive.members.sequences, seconds)
+        if self.plan.activity is Activity.TARDINESS_BEAM:
+            return self.beams.for_tardiness(self.archive.members.sequences, seconds)
         inherits = self.plan.has_explored and self.problem.coefficients[:, MAKESPAN].any()
         weights = [scalarization.weights for scalarization in self.swarm.scalarizations]
         return self.beams.for_flow_time(

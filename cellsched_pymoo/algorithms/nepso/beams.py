@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...kernels.engine import FLOW_TIME, MAKESPAN, N_METRICS, Construction
+from ...kernels.engine import FLOW_TIME, MAKESPAN, N_METRICS, TARDINESS, Construction
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...util.arrays import Array
 from ...util.threads import in_threads
@@ -24,6 +24,7 @@ _MAX_INHERITED = 3, 6  # parts, at the head and at the tail
 _TRIAL_WEIGHTS = np.array([2.8, 1.4, 0.7, 0.35])
 _TRIAL_SHARE = 0.25
 _MARGIN = 1.004  # Near misses are worth finishing: they rank the weights.
+_TARDINESS_ROUNDS = (8, 0.15), (6, 0.2), (2, 0.65)  # beams, and their share of the time
 
 
 class Beams:
@@ -39,6 +40,8 @@ class Beams:
             flow.start(weights, np.zeros(4), self.frozen, self.frozen[:0], 1).grow(0)
         if Activity.MAKESPAN_BEAM in activities and (makespan := engine.makespan_beams()):
             makespan.start(1.0, 1.0, self.frozen, 1).grow(0)
+        if Activity.TARDINESS_BEAM in activities and (tardiness := engine.tardiness_beams()):
+            tardiness.start(np.arange(engine.n_parts), np.zeros(5), self.frozen, 1).grow(0)
 
     def for_flow_time(
         self, all_weights: list[Array], leaders: Array | None, seconds: float
@@ -87,6 +90,25 @@ class Beams:
         survived = min(scores) < _MARGIN * least(known)
         weight = _TRIAL_WEIGHTS[int(np.argmin(scores)) if survived else 0]
         return np.vstack([*trials, *attempt(weight * np.array([1.0, 0.65]), 1 - _TRIAL_SHARE)])
+
+    def for_tardiness(self, known: Array, seconds: float) -> Array:
+        """Rounds of ever wider beams, each priced from the best sequence so far."""
+        engine, beams, found = self.problem.engine, self.problem.engine.tardiness_beams(), known
+        assert beams is not None
+        centre = np.zeros(5)
+        for count, share in _TARDINESS_ROUNDS:
+            tardiness = engine.score(found)[:, TARDINESS]
+            if not tardiness.min() or self.budget.limits.seconds_left <= 0:
+                break
+            if share * seconds < count * (beams.seconds_per_width + beams.seconds_to_start):
+                continue
+            _, (completions,) = engine.score_and_complete(found[[tardiness.argmin()]])
+            variations = centre + self.rng.normal(0, 0.1 * count**0.5, (count, len(centre)))
+            starts = [partial(beams.start, completions, each, self.frozen) for each in variations]
+            built = self._run(starts, share * seconds, beams.seconds_per_width)
+            centre = variations[np.argmin([engine.score(X)[:, TARDINESS].min() for X in built])]
+            found = np.vstack([found[tardiness.argmin()], *built])
+        return found
 
     def _run(
         self,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.engine import FLOW_TIME, MAKESPAN, Engine
+from ...kernels.engine import FLOW_TIME, MAKESPAN, TARDINESS, Engine
 from ...util.arrays import Array
 from .budget import Position
 
@@ -23,6 +23,10 @@ class Activity(Enum):
     REFINE = auto()  # warm sequences from the front a little, and cool them again
     FLOW_BEAM = auto()
     MAKESPAN_BEAM = auto()
+    TARDINESS_BEAM = auto()
+
+
+BEAMS = (Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM, Activity.TARDINESS_BEAM)
 
 
 class Phase(NamedTuple):
@@ -34,8 +38,8 @@ Recipe = list[tuple[Activity, float]]
 
 
 def recipe_for(engine: Engine, coefficients: Array, with_beams: bool, with_swarm: bool) -> Recipe:
-    """The activities of one cycle, each with its share. A makespan beam needs a value to beat."""
-    evolve, explore, refine, flow, makespan = Activity
+    """The activities of one cycle, each with its share. Only flow beams can start from nothing."""
+    evolve, explore, refine, flow, makespan, tardiness = Activity
     if with_swarm and engine.is_rugged:
         if engine.n_free > _MOST_PARTS_TO_EXPLORE:
             return [(evolve, 0.7), (refine, 0.3)]
@@ -65,6 +69,10 @@ def recipe_for(engine: Engine, coefficients: Array, with_beams: bool, with_swarm
             return [(explore, 0.25), (makespan, 0.6), (refine, 0.15)]
         case False, True:
             return [(explore, 0.6), (makespan, 0.15), (refine, 0.25)]
+    if with_beams and coefficients[:, TARDINESS].any() and engine.tardiness_beams():
+        if len(coefficients) > 1:
+            return [(explore, 0.65), (tardiness, 0.1), (refine, 0.25)]
+        return [(explore, 0.35), (tardiness, 0.35), (refine, 0.3)]
     return [(explore, 0.75), (refine, 0.25)]
 
 

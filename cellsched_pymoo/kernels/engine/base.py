@@ -15,7 +15,7 @@ from ..search.insertion import all_insertions
 from ..search.random_neighbours import draw_neighbours
 from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
 from ..tools.vector import aligned_zeros
-from .constructions import FlowTimeBeams, MakespanBeams
+from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams
 
 Made = TypeVar("Made")
 # What every annealer takes: also the cost at the start, and the metrics wanted.
@@ -114,6 +114,10 @@ class Engine(ABC):
         """At how many positions an insertion heuristic can try each part."""
 
     def flow_time_beams(self) -> FlowTimeBeams | None:
+        """None where they do not suit this line."""
+        return None
+
+    def tardiness_beams(self) -> TardinessBeams | None:
         """None where they do not suit this line."""
         return None
 

@@ -9,6 +9,7 @@ from ...util.arrays import Array
 from ..search.blocking_beam import BlockingBeam
 from ..search.flow_beam import FlowBeam, Prices
 from ..search.patching import Patching, no_wait_distances
+from ..search.tardiness_prices import tardiness_prices
 from ..search.two_ended_beam import Guide, TwoEndedBeam
 from ..timing.line import FLOW_TIME, MAKESPAN, Grid, Line
 from ..timing.real.line import RealLine
@@ -29,6 +30,12 @@ class Construction(Protocol):
         """The two ends of the most promising sequences, as far as they have grown."""
 
 
+def _forward_seconds(line: Line, grid: Grid) -> float:
+    n_machines, n_parts = grid.busy.shape
+    slowdown = (4 if line.has_changeovers else 1) * line.busy.itemsize / 4
+    return float(n_parts * (3e-7 + 5.5e-10 * (n_parts + 40) * n_machines * slowdown))
+
+
 @dataclass(frozen=True)
 class FlowTimeBeams:
     """Beams that are good at flow time, and lose to annealing at WIP."""
@@ -46,9 +53,7 @@ class FlowTimeBeams:
     @property
     def seconds_per_width(self) -> float:
         """The nominal cost of a beam one node wide."""
-        n_machines, n_parts = self.grid.busy.shape
-        slowdown = (4 if self.line.has_changeovers else 1) * self.line.busy.itemsize / 4
-        return float(n_parts * (3e-7 + 5.5e-10 * (n_parts + 40) * n_machines * slowdown))
+        return _forward_seconds(self.line, self.grid)
 
     def start(
         self, weights: Array, variation: Array, head: Array, tail: Array, width: int
@@ -81,7 +86,31 @@ class FlowTimeBeams:
             * (0.1 + 0.2 * done + variation[2] / 4 - (0.4 + variation[3]) * (downstream - 0.5))
             / n_machines
         )
-        return Prices(np.float32(per_flow), idle.astype(np.float32), work.astype(np.float32))
+        due, weight = np.zeros(n_parts), np.full(n_parts, per_flow)
+        return Prices.of(due, weight, idle, work, np.empty((0, n_parts)))
+
+
+@dataclass(frozen=True)
+class TardinessBeams:
+    line: Line
+    grid: Grid
+
+    # Annealing needs no help on fewer parts. On more, pricing alone would overrun a time limit.
+    PARTS = range(_FEW_PARTS + 1, 801)
+
+    @property
+    def seconds_per_width(self) -> float:
+        return _forward_seconds(self.line, self.grid)
+
+    @property
+    def seconds_to_start(self) -> float:
+        return 2e-3 + 6e-8 * len(self.line.release) ** 2
+
+    def start(self, completions: Array, variation: Array, head: Array, width: int) -> Construction:
+        """A search for less tardiness than a sequence with these completions has."""
+        ticks = completions * self.line.ticks_per_unit
+        prices = tardiness_prices(self.line, self.grid, ticks, variation)
+        return FlowBeam(self.line, self.grid, prices, width, head, head[:0])
 
 
 class MakespanBeams(Protocol):

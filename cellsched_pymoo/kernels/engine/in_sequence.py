@@ -23,7 +23,7 @@ from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE, Line
 from ..timing.scalar import score_each
 from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Landscape, Search, Workspace
-from .constructions import FlowTimeBeams, MakespanBeams, TwoEndedBeams
+from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, TwoEndedBeams
 
 _MAKESPAN_REACH = 25
 SMALLEST_BATCH = 4 * LANES
@@ -73,6 +73,10 @@ class SequenceEngine(LaneEngine):
 
     def flow_time_beams(self) -> FlowTimeBeams | None:
         return FlowTimeBeams(self.line, self.grid)
+
+    def tardiness_beams(self) -> TardinessBeams | None:
+        suits = self.n_free in TardinessBeams.PARTS and self.n_parts in TardinessBeams.PARTS
+        return TardinessBeams(self.line, self.grid) if suits else None
 
     def makespan_beams(self) -> MakespanBeams | None:
         return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)

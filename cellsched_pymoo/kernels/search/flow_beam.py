@@ -1,4 +1,4 @@
-"""Beam search for flow time: grow sequences from the front, keeping the most promising.
+"""Beam search for flow time or tardiness: grow sequences from the front, keeping the best.
 
 The lanes hold the parts that could come next. Guiding by idle time follows Libralesso, Focke,
 Secardin and Jost (2022).
@@ -11,7 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
-from ..tools.jit import helper, int64, kernel
+from ..tools.jit import helper, inlined, int64, kernel
 from ..tools.structs import struct
 from ..tools.vector import (
     LANES,
@@ -19,6 +19,7 @@ from ..tools.vector import (
     as_single,
     broadcast,
     gather,
+    lane_mask,
     lanes_below,
     load,
     maximum,
@@ -36,12 +37,26 @@ from .beam_parts import (
 )
 
 
+@struct
 class Prices(NamedTuple):
     """A guess at the final cost of a partial sequence, linear in its state. Single precision."""
 
-    completion: np.float32  # for each tick of the completions so far
+    due: Array  # [block, lane]; for flow time, every part is due at 0
+    weight: Array  # [block, lane]: for each tick that a placed part is late
     idle: Array  # [level, machine]: for each tick of idle time so far
     work: Array  # [level, machine]: for each tick of work so far
+    unplaced: Array  # [level * blocks + block, lane]: for each part still to come; may be empty
+
+    @classmethod
+    def of(cls, due: Array, weight: Array, idle: Array, work: Array, unplaced: Array) -> "Prices":
+        """From tables by part."""
+
+        def blocked(table: Array) -> Array:
+            padded = np.pad(np.atleast_2d(table), ((0, 0), (0, -len(due) % LANES)))
+            return np.array(padded, np.float32, order="C").reshape(-1, LANES)
+
+        idle, work = (np.array(table, np.float32, order="C") for table in (idle, work))
+        return cls(blocked(due), blocked(weight), idle, work, blocked(unplaced))
 
 
 @struct
@@ -52,10 +67,22 @@ class Nodes(NamedTuple):
     idle: Array
     last_family: Array
     unplaced: Array  # [node, block]: one bit a lane
-    completions: Array
+    lateness: Array
     key: Array
     work_prices: Array  # [block, lane], at the present level
     lane_guesses: Array
+
+
+@inlined
+def _price_unplaced(prices: Prices, nodes: Nodes, node: int, level: int) -> float:
+    n_blocks, sums, total = len(prices.due), broadcast(np.float32(0)), 0.0
+    for block in range(n_blocks):
+        is_unplaced = lane_mask(int64(nodes.unplaced[node, block]), broadcast(np.int32(0))) & 1
+        sums = sums + as_single(is_unplaced) * load(prices.unplaced, level * n_blocks + block)
+    store(nodes.lane_guesses, 0, sums)
+    for lane in range(LANES):
+        total += nodes.lane_guesses[0, lane]
+    return total
 
 
 @helper
@@ -64,9 +91,11 @@ def _rank_children(
 ) -> None:
     """Leave the most promising (node, part) pairs in the tree, best first."""
     n_parts, n_machines, width = len(line.release), len(line.load), tree.parent.shape[1]
-    guesses, choices = tree.guesses, tree.choices
-    for block in range(len(blocks.release)):
+    guesses, choices, n_blocks = tree.guesses, tree.choices, len(blocks.release)
+    for block in range(n_blocks):
         guess = broadcast(np.float32(0))
+        if len(prices.unplaced):
+            guess = guess - load(prices.unplaced, level * n_blocks + block)
         for machine in range(n_machines):
             guess = (
                 guess
@@ -76,7 +105,9 @@ def _rank_children(
         store(nodes.work_prices, block, guess)
 
     for node in range(level % 2 * width, level % 2 * width + tree.size[level]):
-        so_far = nodes.completions[node] * prices.completion
+        so_far = nodes.lateness[node]
+        if len(prices.unplaced):
+            so_far += _price_unplaced(prices, nodes, node, level)
         for machine in range(n_machines):
             idle = nodes.idle[node, machine]
             so_far += prices.idle[level, machine] * idle
@@ -96,7 +127,8 @@ def _rank_children(
                 start = maximum(clock + load(blocks.transport, row), ready & visits)
                 guess = guess + as_single(start - free & visits) * prices.idle[level, machine]
                 clock = start + load(blocks.busy, row)
-            guess = guess + as_single(clock) * prices.completion
+            late = maximum(as_single(clock) - load(prices.due, block), np.float32(0))
+            guess = guess + late * load(prices.weight, block)
             store(nodes.lane_guesses, 0, guess)
             promising = lanes_below(guess, guesses[0] - so_far) & unplaced
             while promising:
@@ -112,7 +144,7 @@ def _rank_children(
 
 
 @helper
-def _append(line: Line, nodes: Nodes, node: int, part: int, child: int) -> None:
+def _append(line: Line, prices: Prices, nodes: Nodes, node: int, part: int, child: int) -> None:
     """Make `child` the node with one more part."""
     for block in range(nodes.unplaced.shape[1]):
         nodes.unplaced[child, block] = nodes.unplaced[node, block]
@@ -132,7 +164,9 @@ def _append(line: Line, nodes: Nodes, node: int, part: int, child: int) -> None:
         nodes.idle[child, station] += start - free
         nodes.free[child, station] = start + line.busy[operation]
         clock = start + line.busy[operation] + line.onward[operation]
-    nodes.completions[child] = nodes.completions[node] + clock
+    block, lane = divmod(part, LANES)
+    late = max(clock - prices.due[block, lane], 0) * prices.weight[block, lane]
+    nodes.lateness[child] = nodes.lateness[node] + late
 
 
 @kernel
@@ -163,7 +197,7 @@ def _grow(
             child = (level + 1) % 2 * width + size
             nodes.key[child] = key
             tree.parent[level, size], tree.choice[level, size] = node - level % 2 * width, part
-            _append(line, nodes, node, part, child)
+            _append(line, prices, nodes, node, part, child)
             size += 1
         tree.size[level + 1] = size
 
@@ -187,7 +221,7 @@ class FlowBeam:
             idle,
             last_family,
             unplaced,
-            completions=np.zeros(2 * width),
+            lateness=np.zeros(2 * width),
             key=np.zeros(2 * width, np.int64),
             work_prices=aligned_zeros(blocks.release.shape, np.float32),
             lane_guesses=aligned_zeros((1, LANES), np.float32),
