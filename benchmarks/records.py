@@ -1,6 +1,7 @@
 """Against published results. One run an instance, seed 1."""
 
 import csv
+import json
 from pathlib import Path
 from typing import Any
 
@@ -86,3 +87,46 @@ def changeovers(data: Path) -> str:
         )
         gaps[f"{row['instance']} ({n} x {m})"] = [gap(cell, "makespan", 5, row["makespan"])]
     return gap_table(["instance", "makespan"], gaps)
+
+
+def tardiness(data: Path) -> str:
+    folder, gaps = data / "public" / "tardiness", {}
+    for row in rows_of(folder / "best_known.csv"):
+        n, m, *numbers = map(int, (folder / f"{row['instance']}.txt").read_text().split())
+        cell = Cell(np.reshape(numbers[n:], (n, m)), due=numbers[:n])
+        gaps[row["instance"]] = [gap(cell, "tardiness", 10, row["total_tardiness"])]
+    return gap_table(["instance", "tardiness"], gaps)
+
+
+def steel_cell(path: Path) -> Cell:
+    """A no-wait line as one machine: the gaps between starts become its changeovers."""
+    book, moment = json.loads(path.read_text()), 0.01
+    n_jobs, rest = len(book["due"]), np.array(book["duration"]) - moment
+    changeover = np.maximum(np.array(book["gap"]) - moment, 0) * (1 - np.eye(n_jobs))
+    return Cell(
+        np.tile([moment, 0], (n_jobs, 1)),
+        transport=np.column_stack([0 * rest, rest]),
+        due=book["due"],
+        family=range(n_jobs),
+        changeover=changeover,
+    )
+
+
+def steel(data: Path) -> str:
+    folder, hours = data / "public" / "steel", []
+    for row in rows_of(folder / "best_known.csv"):
+        problem = CellSchedulingProblem(steel_cell(folder / f"{row['instance']}.json"), "tardiness")
+        plans = (problem.cell.parts, nepso(problem, 3).X)
+        late = [problem.schedule(plan).metrics["tardiness"] for plan in plans]
+        hours.append([*late, float(row["best_tardiness_h"])])
+    plant, ours, published = np.array(hours).T
+    ahead = published - ours  # The published hours are rounded to 0.01.
+    counts = f"{(ahead > 0.01).sum()} better, {(ahead < -0.01).sum()} worse"
+    return table(
+        [f"{len(hours)} order books", "hours late in all", "against the published"],
+        [
+            ["the plant's own order", f"{plant.sum():,.0f}", ""],
+            ["best published", f"{published.sum():,.0f}", ""],
+            ["NEPSO, 3 s each", f"{ours.sum():,.0f}", counts],
+        ],
+    )

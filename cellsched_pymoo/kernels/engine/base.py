@@ -27,6 +27,7 @@ class Landscape(Enum):
 
     SMOOTH = auto()
     PLATEAUS = auto()  # most moves leave it as it is
+    BASINS = auto()  # plateaus too, but with deep hollows far apart, of which heat picks one
     RUGGED = auto()  # any move reshuffles the queues downstream, so its cost is mostly luck
 
 

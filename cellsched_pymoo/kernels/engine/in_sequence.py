@@ -19,7 +19,7 @@ from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
 from ..timing.batch import score_batch
 from ..timing.heads_and_tails import Paths
 from ..timing.lanes import Lanes
-from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE, Line
+from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE, TARDINESS, Line
 from ..timing.scalar import score_each
 from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Landscape, Search, Workspace
@@ -82,6 +82,8 @@ class SequenceEngine(LaneEngine):
         return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)
 
     def landscape(self, scalarization: Scalarization) -> Landscape:
+        if np.flatnonzero(scalarization.used).tolist() == [TARDINESS]:
+            return Landscape.BASINS
         return Landscape.PLATEAUS if scalarization.is_makespan else Landscape.SMOOTH
 
     def seconds_per_move(self, scalarization: Scalarization) -> float:
