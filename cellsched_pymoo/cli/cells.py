@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def show(file: str | None, as_json: bool, **reading: Any) -> None:
     """Print FILE as understood, with loads and bottleneck."""
     from ..io.cell_files import cell_bytes
-    from .printing import cell_tables, describe_cell
+    from .printing_cells import cell_tables, describe_cell
 
     cell, _, unit = read(file, reading, everything=True)
     if as_json:
@@ -53,7 +53,7 @@ def evaluate(
 ) -> None:
     """Time and score one sequence of the parts in FILE."""
     from ..model import Schedule
-    from .printing import late_parts, schedule_document
+    from .printing_cells import late_parts, schedule_document
 
     policy = take_policy(reading)
     found = read(file, reading)

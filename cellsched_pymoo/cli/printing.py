@@ -1,88 +1,22 @@
-"""Cells and results as the command prints them."""
+"""Results as the command prints them."""
 
 import json
 import shlex
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..fronts.result import Result
-from ..io.cell_files import rule_tables
 from ..io.tables import summary_rows
-from ..model import Cell, Schedule, text
+from ..model import Cell, text
 from ..model.lists import when
 from ..model.objectives import LATENESS, unit_of_objective
 from ..model.text import shown, with_unit
 from ..problems.replanning import changes
+from .printing_cells import late_parts, schedule_document
 
 _MAX_POINTS = 15
 _MAX_NAMES = 12
-
-
-def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
-    sentence = f"{source}: {cell.n_parts} parts on {cell.n_machines} machines"
-    sentence += f" at {len(cell.stations)} stations" if cell.ticks.station is not None else ""
-    sentence += f", in {len(set(cell.family))} families" if cell.family is not None else ""
-    sentence += f"; times in {unit}." if unit else "."
-    name = cell.stations[cell.station_index[cell.bottleneck]]
-    load = f"{text.number(cell.cycle)} {unit or ''}".strip()
-    sentence += f" Bottleneck: {name}, with a load of {load}."
-    if (calendar := cell.calendar) is not None:
-        shifts = calendar.shifts or "round the clock"
-        sentence += f" The plan starts {shown(calendar.start)}, and works {shifts}"
-        sentence += "".join(f"; {machine} only {shifts}" for machine, shifts in calendar.own_shifts)
-        sentence += (
-            f"; not on {', '.join(map(str, calendar.holidays))}." if calendar.holidays else "."
-        )
-    return text.printable(sentence)
-
-
-def cell_tables(cell: Cell) -> str:
-    def times(table: np.ndarray, extras: dict[str, Any]) -> str:
-        rows = zip(cell.parts, np.where(table > 0, table, np.nan), *extras.values(), strict=True)
-        return text.table(
-            ["part", *cell.machines, *extras], [[part, *own, *rest] for part, own, *rest in rows]
-        )
-
-    extras: dict[str, Any] = {
-        name: getattr(cell, name)
-        for name, usual in {"quantity": 1, "release": 0, "weight": 1}.items()
-        if (getattr(cell, name) != usual).any()
-    }
-    if cell.due is not None:
-        extras["due"] = np.where(np.isinf(cell.due), np.nan, cell.due)
-    for name in {"release", "due"} & set(extras) if cell.calendar else ():
-        extras[name] = when(cell, extras[name], are_starts=name == "release")
-    if cell.family is not None and cell.families is not None:
-        extras["family"] = [cell.families[index] for index in cell.family]
-    if cell.transfer is not None:
-        extras["transfer batch"] = np.where(np.isinf(cell.transfer), np.nan, cell.transfer)
-    extras |= {f"[{heading}]": texts for heading, texts in (cell.details or {}).items()}
-    blocks = {"Processing, per piece": times(cell.processing, extras)}
-    blocks |= {
-        name.capitalize(): times(getattr(cell, name), {})
-        for name in ("setup", "transport")
-        if getattr(cell, name).any()
-    }
-    if cell.changeover is not None and cell.families is not None:
-        is_shared = (cell.changeover == cell.changeover[0]).all()
-        for machine, matrix in zip(
-            ["every machine"] if is_shared else cell.machines, cell.changeover, strict=False
-        ):
-            rows = [[name, *row] for name, row in zip(cell.families, matrix, strict=True)]
-            blocks[text.printable(f"Changeover on {machine}")] = text.table(
-                ["from / to", *cell.families], rows
-            )
-    for title, (header, *rest) in rule_tables(cell, with_dates=True).items():
-        blocks[title.capitalize()] = text.table(
-            header, [[np.nan if v == np.inf else v for v in row] for row in rest]
-        )
-    marks = ["bottleneck" * bool(marked) for marked in cell.at_bottleneck]
-    blocks["Loads"] = text.table(
-        ["machine", "load", ""], list(zip(cell.machines, cell.load, marks, strict=True))
-    )
-    return "\n\n".join(f"{title}\n{table}" for title, table in blocks.items())
 
 
 def result_text(result: Result, is_recommended: bool, folder: Path | None) -> str:
@@ -149,29 +83,6 @@ def result_text(result: Result, is_recommended: bool, folder: Path | None) -> st
     if result.pull_advice:
         blocks.append(f"{result.pull_advice}\nTo plan that way, add --timing pull")
     return "\n\n".join(blocks)
-
-
-def late_parts(schedule: Schedule, unit: str | None) -> str:
-    cell, late = schedule.cell, schedule.late_parts
-    if not late or cell.due is None:
-        return "No part is late."
-    due, completion = (
-        when(cell, times[late], are_starts=False) for times in (cell.due, schedule.completion)
-    )
-    rows = zip(
-        [cell.parts[part] for part in late], due, completion, schedule.tardiness[late], strict=True
-    )
-    moments = [
-        title if cell.calendar else with_unit(title, unit) for title in ("due", "completion")
-    ]
-    table = text.table(["part", *moments, with_unit("late by", unit)], rows)
-    return f"Late parts: {len(late)} of {cell.n_parts}\n{table}"
-
-
-def schedule_document(schedule: Schedule) -> dict[str, Any]:
-    late = {schedule.cell.parts[part]: schedule.tardiness[part] for part in schedule.late_parts}
-    lateness = {} if schedule.cell.due is None else {"late_parts": late}
-    return {"sequence": schedule.part_names, "metrics": schedule.metrics, **lateness}
 
 
 def result_json(result: Result) -> str:

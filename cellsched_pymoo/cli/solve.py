@@ -73,12 +73,11 @@ def solve(
     Ctrl-C ends the search, and delivers the best found so far.
     """
     from ..algorithms import NEPSO
-    from ..io.files import check_targets
-    from ..io.outputs import OUTPUT_NAMES
     from ..model import OBJECTIVES, checks
     from ..problems import replan
     from ..problems.objective import require_data
     from . import printing
+    from .printing_cells import describe_cell
 
     policy = take_policy(reading)
     stored = stored_result(start) if start else None
@@ -100,6 +99,9 @@ def solve(
     if start and os.path.isdir(start):
         inputs.append(Path(start, "result.json"))
     if out is not None:
+        from ..io.files import check_targets
+        from ..io.outputs import OUTPUT_NAMES  # This loads matplotlib, which is slow.
+
         check_targets(out, OUTPUT_NAMES, inputs)
     if time_limit is not None:
         checks.positive_number("--time-limit", time_limit)
@@ -123,7 +125,7 @@ def solve(
         if as_json:
             click.echo(printing.result_json(result))
         else:
-            click.echo(printing.describe_cell(problem.cell, source, unit))
+            click.echo(describe_cell(problem.cell, source, unit))
             click.echo(f"\n{printing.result_text(result, not is_picked, out)}")
     finally:  # A reader that closes the pipe early must not cost the files.
         if out is not None:

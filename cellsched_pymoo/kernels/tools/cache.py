@@ -58,8 +58,9 @@ class KernelCache(FunctionCache):
         self._cache_file = _Files(Path(self.cache_path, function.__name__))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba's own first loads all that compiling needs, SciPy included: half a second.
         with contextlib.suppress(Exception):
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
