@@ -40,7 +40,7 @@ def neh(
         length = beam.shape[1]
         first = len(frozen) if reach is None else max(len(frozen), length + 1 - reach)
         longer, costs = np.column_stack([beam, np.full(len(beam), order[index])]), []
-        scan = engine.insertions(longer, first, 1 << metric, workspace)
+        scan = engine.scan(longer, first, 1 << metric, workspace)
         while time.time() <= deadline and (metrics := next(scan, None)) is not None:
             costs.append(metrics[:, metric])
         if time.time() > deadline:

@@ -88,7 +88,7 @@ def _completed(problem: CellSchedulingProblem, kept: list[int], allowance: float
     workspace = Workspace()
     for part in new[: int(allowance / engine.seconds_per_scan)]:
         sequence = np.append(sequence[sequence != part], part)
-        (metrics,) = engine.insertions(sequence[None], n_frozen, ALL_METRICS, workspace)
+        (metrics,) = engine.scan(sequence[None], n_frozen, ALL_METRICS, workspace)
         F = metrics[:, [MAKESPAN, FLOW_TIME]] if problem.own_objectives else problem.score(metrics)
         place = (F / np.maximum(np.ptp(F, axis=0), 1e-12)).sum(axis=1).argmin()
         sequence = np.insert(sequence[:-1], n_frozen + place, part)

@@ -41,7 +41,7 @@ class Scheme(ABC):
         listed = problem.sequences(np.arange(problem.n_var))
         problem.engine.score(listed)
         if settings.seeding:
-            next(problem.engine.insertions(listed[:, :1], 0, ALL_METRICS, Workspace()))
+            next(problem.engine.scan(listed[:, :1], 0, ALL_METRICS, Workspace()))
 
     @abstractmethod
     def seed(self) -> Array:

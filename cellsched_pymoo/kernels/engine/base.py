@@ -17,6 +17,7 @@ from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
 from ..tools.vector import aligned_zeros
 from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams
 
+_FEW_PARTS = 40
 Made = TypeVar("Made")
 # What every annealer takes: also the cost at the start, and the metrics wanted.
 Search: TypeAlias = tuple[Scalarization, Walk, float, Cooling, LocalArchive, int]
@@ -94,6 +95,13 @@ class Engine(ABC):
     @abstractmethod
     def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
         """`completions` gets them in ticks, unless it has no columns."""
+
+    def scan(
+        self, sequences: Array, first: int, wanted: int, workspace: Workspace
+    ) -> Iterator[Array]:
+        """As `insertions`, but on a small cell by `score`, as lanes would not repay compiling."""
+        kind = Engine if self.n_parts <= _FEW_PARTS else type(self)
+        return kind.insertions(self, sequences, first, wanted, workspace)
 
     def insertions(
         self, sequences: Array, first: int, wanted: int, workspace: Workspace
