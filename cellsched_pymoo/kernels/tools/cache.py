@@ -59,6 +59,7 @@ class KernelCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba's own first loads all that compiling needs, SciPy included: half a second.
+        # Our kernels allocate nothing, so they need none of that to run.
         with contextlib.suppress(Exception):
             return self._load_overload(signature, context)
         return None

@@ -1,7 +1,6 @@
 """How kernels are compiled and cached."""
 
 import contextlib
-import logging
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
@@ -13,6 +12,7 @@ from numba.extending import lower_builtin
 
 from .cache import VERSION, KernelCache
 from .linking import HelperCompiler, KernelCompiler
+from .pause import CompilePause
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -78,21 +78,4 @@ def by_line(versions: Mapping[type, Function]) -> Function:
     return cast(Function, call_one)
 
 
-class _CompileNotice(event.Listener):
-    """Explains the pause, once, when a kernel is really compiled rather than loaded."""
-
-    given = False
-
-    def on_start(self, event: Any) -> None:
-        module = event.data["dispatcher"].py_func.__module__ or ""
-        if not self.given and module.startswith("cellsched_pymoo."):
-            self.given = True
-            logging.getLogger("cellsched_pymoo").warning(
-                "cellsched: compiling for this machine (some seconds; later runs use the cache)"
-            )
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", CompilePause())
