@@ -24,7 +24,8 @@ _MAX_INHERITED = 3, 6  # parts, at the head and at the tail
 _TRIAL_WEIGHTS = np.array([2.8, 1.4, 0.7, 0.35])
 _TRIAL_SHARE = 0.25
 _MARGIN = 1.004  # Near misses are worth finishing: they rank the weights.
-_TARDINESS_ROUNDS = (8, 0.15), (6, 0.2), (2, 0.65)  # beams, and their share of the time
+# Beams, their share of the time, and how far behind they must be for annealing to take over.
+_TARDINESS_ROUNDS = (8, 0.15, 1.3), (6, 0.2, 1.06), (2, 0.65, 1.0)
 
 
 class Beams:
@@ -96,7 +97,7 @@ class Beams:
         engine, beams, found = self.problem.engine, self.problem.engine.tardiness_beams(), known
         assert beams is not None
         centre = np.zeros(5)
-        for count, share in _TARDINESS_ROUNDS:
+        for count, share, hopeless in _TARDINESS_ROUNDS:
             tardiness = engine.score(found)[:, TARDINESS]
             if not tardiness.min() or self.budget.limits.seconds_left <= 0:
                 break
@@ -106,8 +107,11 @@ class Beams:
             variations = centre + self.rng.normal(0, 0.1 * count**0.5, (count, len(centre)))
             starts = [partial(beams.start, completions, each, self.frozen) for each in variations]
             built = self._run(starts, share * seconds, beams.seconds_per_width)
-            centre = variations[np.argmin([engine.score(X)[:, TARDINESS].min() for X in built])]
+            least = [engine.score(sequences)[:, TARDINESS].min() for sequences in built]
+            centre = variations[np.argmin(least)]
             found = np.vstack([found[tardiness.argmin()], *built])
+            if min(least) > hopeless * tardiness.min():
+                break
         return found
 
     def _run(

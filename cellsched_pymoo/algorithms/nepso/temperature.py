@@ -7,6 +7,7 @@ _HOT = 0.18
 _COLDEST, _LEAST_COLD = 0.004, 0.04
 _ON_PLATEAUS = (0.08, 0.005)
 _IN_BASINS = (0.45, 0.01)
+_EFFORT_FOR_BASINS = 10  # With less, a walk from so hot would not settle.
 _COOL = (0.03, 0.005)
 # Where costs are rugged, a cooler walk stays at its first lucky sequence.
 _WHERE_RUGGED = {Activity.EXPLORE: (0.4, 0.08), Activity.REFINE: (0.12, 0.02)}
@@ -20,7 +21,7 @@ def uphill_shares(
         return _WHERE_RUGGED[activity]
     if landscape is Landscape.PLATEAUS:
         return _ON_PLATEAUS if activity is Activity.EXPLORE else _COOL
-    if landscape is Landscape.BASINS:
+    if landscape is Landscape.BASINS and effort >= _EFFORT_FOR_BASINS:
         return _IN_BASINS if activity is Activity.EXPLORE else _COOL
     if is_from_beam:
         return _COOL  # Heat would undo a beam's work, which annealing cannot redo on many parts.
