@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -112,3 +115,22 @@ def test_cpsat_out_of_time_gives_a_true_bound():
 def test_cpsat_says_what_it_cannot_do(options, cause):
     with pytest.raises(ValueError, match=cause):
         solve_cpsat(CellSchedulingProblem(case_study(), **options))
+
+
+def test_ctrl_c_is_pythons_during_cpsat_and_after_it():
+    script = """
+import os, signal, threading, time, cellsched_pymoo as c
+from cellsched_pymoo.algorithms import solve_cpsat
+problem = c.CellSchedulingProblem(c.case_study(), "combined")
+solve_cpsat(problem, 0.1)
+for waiting in (lambda: time.sleep(600), lambda: solve_cpsat(problem, 600)):
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        waiting()
+    except KeyboardInterrupt:
+        print("interrupted")
+"""
+    ended = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=200
+    )
+    assert ended.stdout.split() == ["interrupted"] * 2

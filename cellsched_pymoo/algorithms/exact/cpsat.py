@@ -1,6 +1,7 @@
 """The paper's mathematical model (section 4.1) on OR-Tools CP-SAT."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,7 +63,7 @@ def solve_cpsat(
     seconds = np.inf if time_limit is None else checks.positive_number("time_limit", time_limit)
     model = _Model(cp_model.CpModel(), problem)
     solver.parameters.max_time_in_seconds = max(seconds - (time.time() - began), 0.0)
-    status = solver.solve(model.model)
+    status = _solve(solver, model.model)
     if status == cp_model.MODEL_INVALID:
         raise ValueError(
             f"CP-SAT cannot hold this cell's times; round them. {solver.solution_info()}"
@@ -76,6 +77,21 @@ def solve_cpsat(
     return CpSatResult(
         X, problem.evaluate(X), bound, status == cp_model.OPTIMAL, value, time.time() - began
     )
+
+
+def _solve(solver: Any, model: Any) -> Any:
+    """On another thread, so that Ctrl-C is Python's: OR-Tools would keep the signal for good."""
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model)
+        try:
+            while not solving.done():
+                wait([solving], 0.1)
+        finally:
+            while not solving.done():  # A solver that has yet to begin ignores one request.
+                solver.stop_search()
+                wait([solving], 0.02)
+    return solving.result()
 
 
 def _check(problem: CellSchedulingProblem) -> None:
