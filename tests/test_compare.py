@@ -1,11 +1,14 @@
+import contextlib
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 from pymoo.algorithms.moo.sms import SMSEMOA
@@ -216,3 +219,35 @@ def test_the_papers_study(tmp_path):
     ]
     assert "unpublished" in str(paper)
     assert {f"figure_{n}.png" for n in range(7, 12)} < {path.name for path in paper.write(tmp_path)}
+
+
+def test_workers_end_with_a_killed_study(tmp_path):
+    script = (
+        "import os, pathlib, sys, cellsched_pymoo as c; folder = sys.argv[1]; "
+        "mark = lambda _: pathlib.Path(folder, str(os.getpid())).touch(); "
+        "c.compare(c.case_study(), c.NEPSO(callback=mark), ('time', 600), seeds=1)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path]) as study:
+        while not list(tmp_path.iterdir()) and study.poll() is None:
+            time.sleep(0.05)
+        worker = psutil.Process(int(next(tmp_path.iterdir()).name))
+        study.kill()
+    with contextlib.suppress(psutil.NoSuchProcess):
+        for _ in range(600):
+            if worker.status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.05)
+        worker.kill()
+        pytest.fail("The worker is still running.")
+
+
+def test_a_lost_scheduler_is_named_and_the_study_resumes(tmp_path):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 0}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        executor = client.get_executor()
+        threading.Timer(1, cluster.close).start()
+        for _ in ("while it runs", "before it begins"):
+            with pytest.raises(ConnectionError, match=r"The executor .* resumes"):
+                serial(executor=executor, store=tmp_path)
+            client.close()
+    assert len(serial(store=tmp_path).runs) == 12

@@ -86,15 +86,20 @@ def compare(
         bar = stack.enter_context(progress_bar(progress))
         task = bar.add_task("Comparing", total=len(keys), completed=len(outcomes))
         pool = executor or stack.enter_context(LocalProcesses(n_workers))
-        futures = {
-            pool.submit(perform, key, problems[key[0]], entrants[key[1]], budget, n_threads): key
-            for key in keys
-            if key not in outcomes
-        }
-        for future in futures:
+        futures = {}
+        for key in (key for key in keys if key not in outcomes):
+            try:
+                future = pool.submit(
+                    perform, key, problems[key[0]], entrants[key[1]], budget, n_threads
+                )
+            except Exception as refusal:  # Dask raises plain ones.
+                raise _lost(f"takes no more runs ({refusal})", folder) from refusal
+            futures[future] = key
             stack.callback(future.cancel)
         for future in as_completed(futures):
             key = futures[future]
+            if future.cancelled():
+                raise _lost("dropped its runs, as Dask does when its scheduler is lost", folder)
             if error := future.exception():
                 cell, name, seed = key
                 outcomes[key] = Failure(cell, name, seed, f"{type(error).__name__}: {error}")
@@ -111,6 +116,11 @@ def compare(
     return Study(
         problems, budget, runs, [outcome for outcome in ordered if isinstance(outcome, Failure)]
     )
+
+
+def _lost(what: str, folder: Store | None) -> ConnectionError:
+    resuming = " Finished runs are stored; running the same again resumes." if folder else ""
+    return ConnectionError(f"The executor {what}.{resuming}")
 
 
 def _named(what: str, given: Any) -> dict[str, Any]:

@@ -1,13 +1,29 @@
 """The default executor."""
 
+import contextlib
+import os
+import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Any
 
 import loky
+import psutil
 
-_IDLE_SECONDS = 10  # after which a worker ends itself, should the study have been killed
+
+def _end_with(parent: int) -> None:
+    """A worker's first act. A study that is killed has no chance to end its workers."""
+
+    def watch() -> None:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            study = psutil.Process(parent)
+            while study.is_running() and study.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class LocalProcesses(ThreadPoolExecutor):
@@ -42,5 +58,7 @@ class LocalProcesses(ThreadPoolExecutor):
             pool.shutdown(wait=wait, kill_workers=True)
 
     def _new_pool(self) -> Any:
-        self._pools.append(loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS))
+        self._pools.append(
+            loky.ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),))
+        )
         return self._pools[-1]
