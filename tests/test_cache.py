@@ -92,3 +92,14 @@ def test_compiling_is_announced_and_needs_no_cache(tmp_path):
     assert done.stdout.strip() == "[[5.]]"
     assert done.stderr.count("compiling") == 1
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+@pytest.mark.parametrize(
+    ("command", "unwanted"),
+    [("show", {"numba", "pymoo"}), ("solve --time-limit 0.1", {"matplotlib", "scipy.linalg"})],
+)
+def test_a_command_loads_only_what_it_needs(command, unwanted):
+    for _ in range(2):  # The first may have to compile.
+        arguments = [sys.executable, "-X", "importtime", "-m", "cellsched_pymoo", *command.split()]
+        ended = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    assert not unwanted & set(ended.stderr.split())

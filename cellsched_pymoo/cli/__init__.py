@@ -1,5 +1,7 @@
 """The `cellsched` command. Commands import the library only when run, so that `--help` is quick."""
 
+import atexit
+import gc
 import logging
 import os
 import re
@@ -35,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Whatever goes wrong ends in one message and a non-zero exit."""
     logger, handler = logging.getLogger("cellsched_pymoo"), _Remarks()
     logger.addHandler(handler)
+    atexit.register(gc.freeze)  # Collecting numba's objects would only delay the exit.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that a code page lacks
     try:
