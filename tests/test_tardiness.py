@@ -1,4 +1,4 @@
-"""The beam search for tardiness."""
+"""The searches made for tardiness."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from cellsched_pymoo import NEPSO, CellSchedulingProblem
 from cellsched_pymoo.kernels.engine.constructions import TardinessBeams
 from cellsched_pymoo.problems import random_cell
 
-from support import assert_permutations, reference
+from support import assert_permutations, enumerated_front, reference
 
 NO_HEAD = np.zeros(0, int)
 
@@ -46,3 +46,10 @@ def test_odd_due_times_are_searched_alike_on_any_threads(change):
     assert one.X.tolist() == two.X.tolist()
     assert one.X[0] == 7 and one.X.tolist().index(3) < one.X.tolist().index(1)
     assert one.F[0] == pytest.approx(tardiness(cell, [one.X]))
+
+
+def test_with_a_family_for_each_part_the_search_finds_the_enumerated_least():
+    changeover = np.random.default_rng(1).integers(1, 30, (7, 7)) * (1 - np.eye(7))
+    cell = random_cell(7, 3, due=True, seed=4).replace(family=range(7), changeover=changeover)
+    result = minimize(CellSchedulingProblem(cell, "tardiness"), NEPSO(), seed=1)
+    assert result.F[0] == pytest.approx(enumerated_front(cell, ["tardiness"]).item())

@@ -22,6 +22,7 @@ from .swarm import Swarm
 POP_SIZES = (4, 16)  # for one objective, and for several
 # After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
 ENOUGH = 10.0
+DECEPTIVE_SHARE = 0.05
 SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
@@ -39,7 +40,10 @@ class AnnealingScheme(Scheme):
     ) -> None:
         super().__init__(problem, settings, budget, rng)
         engine, coefficients = problem.engine, problem.coefficients
-        self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1]
+        # Then a leader is as likely as not in the wrong basin: many short, independent coolings
+        # win.
+        self.is_deceptive = engine.is_deceptive(Scalarization.linear(coefficients.sum(axis=0)))
+        self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1 or self.is_deceptive]
         self.recipe = recipe_for(engine, coefficients, settings.seeding, settings.swarm)
         limited = np.isin(OBJECTIVES, list(problem.limits))
         self.per_move = engine.seconds_per_move(
@@ -80,6 +84,7 @@ class AnnealingScheme(Scheme):
         starts = seeds.sequences[np.arange(count) % len(seeds.F)]
         self.swarm = Swarm(problem, starts, self.sampled, self.rng)
         enough = ENOUGH * problem.n_free**2.5 * self.per_move * count
+        enough *= DECEPTIVE_SHARE if self.is_deceptive else 1
         self.plan = Plan(
             self.recipe, enough, self.per_move * moves_per_step(problem.n_var, 0) * count
         )
@@ -95,7 +100,7 @@ class AnnealingScheme(Scheme):
             self._begin_phase()
         elif plan.activity in (Activity.EXPLORE, Activity.EVOLVE):
             swarm.rescale(self.archive.members, plan.is_opening)
-            if plan.activity is Activity.EXPLORE and self.settings.swarm:
+            if plan.activity is Activity.EXPLORE and self.settings.swarm and not self.is_deceptive:
                 swarm.follow()
         return swarm.catch_up()
 
@@ -116,7 +121,9 @@ class AnnealingScheme(Scheme):
         swarm, plan = self.swarm, self.plan
         plan.begin_phase(self.clock.read())
         starts = swarm.choose_leaders(self.archive.members, plan.is_opening)
-        if not plan.is_opening and not self.settings.swarm:
+        if self.is_deceptive and plan.activity is Activity.EXPLORE:
+            starts = self.random_sequences(self.count)
+        elif not plan.is_opening and not self.settings.swarm:
             starts = swarm.own_best
         elif not plan.is_opening and plan.activity is Activity.EXPLORE and not self.has_flow_beams:
             starts = swarm.fly_towards(starts)

@@ -134,6 +134,10 @@ class Engine(ABC):
         """None where they do not suit this line."""
         return None
 
+    def is_deceptive(self, scalarization: Scalarization) -> bool:
+        """Whether the basin that a long cooling settles in is often not the deepest."""
+        return False
+
     def landscape(self, scalarization: Scalarization) -> Landscape:
         return Landscape.RUGGED if self.is_rugged else Landscape.SMOOTH
 

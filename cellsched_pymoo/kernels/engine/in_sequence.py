@@ -26,6 +26,7 @@ from .base import Engine, Landscape, Search, Workspace
 from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, TwoEndedBeams
 
 _MAKESPAN_REACH = 25
+_MOST_TO_RESTART = 100  # parts; on more, one long cooling is as much as a run can afford
 SMALLEST_BATCH = 4 * LANES
 
 
@@ -80,6 +81,11 @@ class SequenceEngine(LaneEngine):
 
     def makespan_beams(self) -> MakespanBeams | None:
         return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)
+
+    def is_deceptive(self, scalarization: Scalarization) -> bool:
+        """Changeovers bind parts into campaigns, whose order decides lateness and freezes early."""
+        is_late = self.landscape(scalarization) is Landscape.BASINS
+        return is_late and bool(self.line.has_changeovers) and self.n_free <= _MOST_TO_RESTART
 
     def landscape(self, scalarization: Scalarization) -> Landscape:
         if np.flatnonzero(scalarization.used).tolist() == [TARDINESS]:

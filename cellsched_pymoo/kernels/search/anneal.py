@@ -22,6 +22,24 @@ _WHOLE_FAMILY = 0.3  # the block runs on to the next changeover
 
 
 @helper
+def _changeover_at(line: AnyLine, sequence: Array, place: int) -> int:
+    to, since = line.family[sequence[place]], line.family[sequence[place - 1]]
+    total = 0
+    for machine in range(len(line.changeover)):
+        total += line.changeover[machine, to, since]
+    return total
+
+
+@helper
+def _campaign_length(line: AnyLine, sequence: Array, source: int) -> int:
+    """With a family for each part, a run ends at a changeover about as long as its first."""
+    opening, end = _changeover_at(line, sequence, source), source + 1
+    while end < len(sequence) and _changeover_at(line, sequence, end) < 0.8 * opening:
+        end += 1
+    return end - source
+
+
+@helper
 def draw_move(line: AnyLine, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
     """Source, length and first target of a set of moves that change nothing before `cursor`."""
     n_parts = len(sequence)
@@ -39,6 +57,8 @@ def draw_move(line: AnyLine, sequence: Array, cursor: int, rng: Array) -> tuple[
         family = line.family[sequence[source]]
         while source + length < n_parts and line.family[sequence[source + length]] == family:
             length += 1
+        if line.no_family == n_parts and source:
+            length = _campaign_length(line, sequence, source)
     while source + length < n_parts and uniform(rng) < _LONGER:
         length += 1
     target = cursor
