@@ -1,13 +1,7 @@
 """Small cells, raw speed and start-up."""
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from functools import partial
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 from common import THREADS, side_by_side, table
@@ -21,12 +15,6 @@ from cellsched_pymoo.kernels.search.insertion import all_insertions
 from cellsched_pymoo.kernels.search.walk import Cooling, Scalarization
 from cellsched_pymoo.problems import PAPER_SIZES, random_cell, taillard
 
-JOB = """
-from pymoo.optimize import minimize
-from cellsched_pymoo import NEPSO, CellSchedulingProblem, case_study
-minimize(CellSchedulingProblem(case_study()), NEPSO(), {}, seed=1)
-"""
-
 
 def _finds_optimum(
     problem: CellSchedulingProblem, optimum: np.ndarray, seed: int
@@ -36,7 +24,7 @@ def _finds_optimum(
     return F.shape == optimum.shape and np.allclose(F, optimum, rtol=0, atol=1e-9), result.exec_time
 
 
-def case_study_runs(_: Path) -> str:
+def case_study_runs() -> str:
     rows = []
     for mode, options in {
         "Pareto: all six points": {},
@@ -53,22 +41,16 @@ def case_study_runs(_: Path) -> str:
     return table(["mode", "seeds that find it", "slowest run"], rows)
 
 
-def exactness(_: Path) -> str:
-    rows, hits = [], []
-    for n_parts, n_machines in PAPER_SIZES:
-        runs = []
-        for seed in range(1, 11):
-            problem = CellSchedulingProblem(random_cell(n_parts, n_machines, seed=seed))
-            runs.append(_finds_optimum(problem, exact_front(problem).F, seed))
-        hits += [hit for hit, _ in runs]
-        rows.append(
-            [f"{n_parts} x {n_machines}", sum(hits[-10:]), f"{np.mean([t for _, t in runs]):.2f} s"]
-        )
-    rows.append(["**all**", f"**{sum(hits)} of {len(hits)}**", ""])
-    return table(["cell", "whole front found, of 10", "mean time"], rows)
+def exactness() -> str:
+    runs = []
+    for size, seed in product(PAPER_SIZES, range(1, 11)):
+        problem = CellSchedulingProblem(random_cell(*size, seed=seed))
+        runs.append(_finds_optimum(problem, exact_front(problem).F, seed))
+    hits, times = zip(*runs, strict=True)
+    return f"The whole front: {sum(hits)} of {len(hits)} runs. The slowest: {max(times):.2f} s."
 
 
-def proofs(_: Path) -> str:
+def proofs() -> str:
     cells = {"case study": case_study(), "12 x 11": random_cell(12, 11, seed=1)}
     problems = {
         f"{name}, `{rule}`": CellSchedulingProblem(cell, dispatch=rule)
@@ -81,7 +63,7 @@ def proofs(_: Path) -> str:
     return table(["cell", "time"], [[name, f"{seconds:.2f} s"] for name, seconds in times.items()])
 
 
-def throughput(_: Path) -> str:
+def throughput() -> str:
     X = np.argsort(np.random.default_rng(1).random((1000, 100)))
     ours, theirs = (
         CellSchedulingProblem(taillard(81), "makespan"),
@@ -142,21 +124,3 @@ def _local_search(problem: CellSchedulingProblem, sequences: np.ndarray) -> tupl
 
     lanes, scalar = side_by_side(anneal, partial(engine.score, sequences), 50)
     return 1000 * lanes / np.mean(counts), scalar
-
-
-def start_up(_: Path) -> str:
-    rows = []
-    with tempfile.TemporaryDirectory() as cache:
-        for name, arguments in {
-            "first run ever, compiling included": ["-c", JOB.format(None)],
-            "later process, to its first result (2 generations)": ["-c", JOB.format(("n_gen", 2))],
-            "later process, whole default run": ["-c", JOB.format(None)],
-            "`cellsched --help`": ["-m", "cellsched_pymoo", "--help"],
-        }.items():
-            began = time.perf_counter()
-            environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-            subprocess.run(
-                [sys.executable, *arguments], env=environment, check=True, capture_output=True
-            )
-            rows.append([name, f"{time.perf_counter() - began:.2f} s"])
-    return table(["case study, from the start of Python", "time"], rows)

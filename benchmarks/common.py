@@ -23,7 +23,7 @@ SEEDS = (1, 2, 3)
 THREADS = 2
 
 
-def machine(_: Path) -> str:
+def machine() -> str:
     info = Path("/proc/cpuinfo")
     text = info.read_text() if info.exists() else ""
     model = re.search(r"model name\s*: (.*)", text)

@@ -1,6 +1,5 @@
 """The search one step off the built-in objectives, as a share of the built-in search."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ class OneAhead(CellSchedulingProblem):
         out["G"] = (x == 19).argmax(axis=1) - (x == 4).argmax(axis=1)
 
 
-def extensions(_: Path) -> str:
+def extensions() -> str:
     shares: dict[str, list[float]] = {}
     for seed in SEEDS:
         cell = random_cell(50, 10, due=True, seed=seed)

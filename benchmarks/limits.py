@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 from common import THREADS, nepso, pooled, share, table
@@ -32,18 +31,19 @@ print(json.dumps([peaks[len(peaks) // 3], peaks[-1]]))
 """
 
 
-def time_limits(_: Path) -> str:
+def time_limits() -> str:
     rows = []
     for size in ((10, 10), (200, 20), (2000, 20)):
-        cell = random_cell(*size, seed=1)
+        cell = random_cell(*size, due=True, seed=1)
         cases = [
             (CellSchedulingProblem(cell, SMOOTH), NEPSO(n_threads=THREADS)),
             (CellSchedulingProblem(cell, SMOOTH), NEPSO.paper()),
             (CellSchedulingProblem(cell, SMOOTH, dispatch="priority"), NEPSO(n_threads=THREADS)),
             *(
                 (CellSchedulingProblem(cell, name), NEPSO(n_threads=THREADS))
-                for name in ("makespan", "flow_time")
+                for name in ("makespan", "flow_time", "tardiness")
             ),
+            (CellSchedulingProblem(cell, SMOOTH, timing="pull"), NEPSO(n_threads=THREADS)),
         ]
         overruns = []
         for limit in (0.1, 0.5, 2):
@@ -67,7 +67,7 @@ def _large_run(objectives: str, seconds: float) -> subprocess.Popen[str]:
     return process
 
 
-def scaling(_: Path) -> str:
+def scaling() -> str:
     rows = []
     problem = CellSchedulingProblem(random_cell(100, 20, seed=1), SMOOTH)
     counts = [

@@ -11,7 +11,7 @@ from cellsched_pymoo.plotting.style import png
 PICTURE = Path(__file__).parents[1] / "docs" / "figure_11.png"
 
 
-def study(_: Path) -> str:
+def study() -> str:
     paper = paper_study()
     PICTURE.write_bytes(png(plot_paper_figure, paper, 11, size=(8, 4.8)))
     blocks = []

@@ -1,4 +1,4 @@
-"""The real cell's rules: what they cost, and the search under them against published results."""
+"""The real cell's rules: what they cost, and what pull gains."""
 
 from functools import partial
 from pathlib import Path
@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 from common import SEEDS, nepso, side_by_side, table
-from records import gap, gap_table, rows_of
 
 from cellsched_pymoo import Cell, CellSchedulingProblem, Schedule, read_cell
-from cellsched_pymoo.problems import random_cell, taillard
+from cellsched_pymoo.problems import random_cell
 
 SMOOTH = ("mean_wip", "underutilization")
 
@@ -38,7 +37,7 @@ def rule_cells() -> dict[str, tuple[Cell, dict[str, Any]]]:
     }
 
 
-def rule_speed(_: Path) -> str:
+def rule_speed() -> str:
     problems = {
         name: CellSchedulingProblem(cell, SMOOTH, **options)
         for name, (cell, options) in rule_cells().items()
@@ -73,7 +72,7 @@ def rule_speed(_: Path) -> str:
     )
 
 
-def gearbox_pull(_: Path) -> str:
+def gearbox_pull() -> str:
     cell, rows = read_cell(Path(__file__).parents[1] / "problems" / "gearbox.csv"), []
     for timing in ("push", "pull"):
         problem = CellSchedulingProblem(cell, ("mean_wip", "makespan"), timing=timing)
@@ -82,31 +81,3 @@ def gearbox_pull(_: Path) -> str:
             ends = (F[F[:, 0].argmin()], F[F[:, 1] <= 766][0], F[F[:, 1].argmin()])
             rows.append([timing, seed, *(f"{wip:.2f}, {makespan:g}" for wip, makespan in ends)])
     return table(["timing", "seed", "least mean WIP", "least by 766", "least makespan"], rows)
-
-
-def blocking_and_no_wait(data: Path) -> str:
-    gaps = {}
-    for row in rows_of(data / "public" / "taillard_blocking_no_wait.csv")[::10]:
-        cell = taillard(int(row["instance"][2:]))
-        gaps[f"{row['instance']} ({cell.n_parts} x {cell.n_machines})"] = [
-            gap(cell.replace(buffer=0), "makespan", 10, row["blocking_makespan"]),
-            gap(cell.replace(max_wait=0), "makespan", 10, row["no_wait_makespan"]),
-        ]
-    return gap_table(["instance", "blocking", "no-wait"], gaps)
-
-
-def parallel_cell(path: Path) -> Cell:
-    n_parts, n_stations, *numbers = map(int, path.read_text().split())
-    cell = Cell(np.reshape(numbers[n_stations:], (n_parts, n_stations)))
-    return cell.with_parallel(dict(zip(cell.machines, numbers, strict=False)))
-
-
-def parallel_machines(data: Path) -> str:
-    rows = []
-    for name in ("parallel_ff", "parallel_pan"):
-        folder, gaps = data / "public" / name, []
-        for row in rows_of(folder / "best_known.csv"):
-            cell = parallel_cell(folder / f"{row['instance']}.txt")
-            gaps.append(gap(cell, "makespan", 10, row["makespan"], dispatch="fifo"))
-        rows.append([name, len(gaps), f"{np.mean(gaps):+.2f}%", f"{max(gaps):+.2f}%"])
-    return table(["set", "instances", "mean", "worst"], rows)

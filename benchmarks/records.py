@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -16,50 +17,35 @@ def rows_of(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def gap(cell: Cell, objective: str, seconds: float, best: str, **options: Any) -> float:
+def gap(cell: Cell, objective: str, seconds: float, best: str | int, **options: Any) -> float:
     """Per cent above the best known, by the plain Python timetable."""
     problem = CellSchedulingProblem(cell, objective, **options)
     return 100 * (problem.schedule(nepso(problem, seconds).X).metrics[objective] / float(best) - 1)
 
 
 def gap_table(header: list[str], gaps: dict[str, list[float]]) -> str:
-    rows = [[name, *(f"{each:+.2f}%" for each in row)] for name, row in gaps.items()]
-    return table(
-        header,
-        [
-            *rows,
-            ["**mean**", *(f"**{each:+.2f}%**" for each in np.mean(list(gaps.values()), axis=0))],
-        ],
-    )
-
-
-def taillard_records(data: Path) -> str:
-    gaps = {
-        f"{row['instance']} ({row['parts']} x {row['machines']})": [
-            gap(taillard(int(row["instance"][2:])), name, 10, row[name])
-            for name in ("makespan", "flow_time")
-        ]
-        for row in rows_of(data / "public" / "taillard.csv")[::10]
-    }
-    return gap_table(["instance", "makespan", "flow time"], gaps)
+    """A row for each column of gaps. The single instances go to the screen."""
+    for name, row in gaps.items():
+        print(name, *(f"{each:+.2f}%" for each in row))
+    rows = [
+        [name, len(own), *(f"{value:+.2f}%" for value in (own.mean(), own.min(), own.max()))]
+        for name, own in zip(header, np.array(list(gaps.values())).T, strict=True)
+    ]
+    return table(["", "instances", "mean gap", "best", "worst"], rows)
 
 
 def published_fronts(data: Path) -> str:
-    rows = []
-    for path in sorted((data / "public" / "fronts").glob("ta*.txt")):
+    shares = defaultdict(list)
+    for path in sorted((data / "fronts").glob("ta*.txt")):
         cell = taillard(int(path.stem[2:]))
         result = nepso(CellSchedulingProblem(cell, ("makespan", "flow_time")), 10)
-        rows.append(
-            [
-                f"{path.stem} ({cell.n_parts} x {cell.n_machines})",
-                f"{share(result.F, np.loadtxt(path)):.3f}",
-            ]
-        )
-    return table(["instance", "share of the published hypervolume"], rows)
+        shares[f"{cell.n_parts} parts"].append(share(result.F, np.loadtxt(path)))
+    ranges = [f"{min(own):.3f} to {max(own):.3f}" for own in shares.values()]
+    return table(["", *shares], [["share of the published front", *ranges]])
 
 
 def missing_operations(data: Path) -> str:
-    folder, gaps = data / "public" / "missing_operations", {}
+    folder, gaps = data / "missing_operations", {}
     for row in rows_of(folder / "best_known.csv"):
         entries = dict(
             line.split()[-2:]
@@ -73,11 +59,11 @@ def missing_operations(data: Path) -> str:
         gaps[row["instance"]] = [
             gap(Cell(times[times.any(axis=1)]), "flow_time", 5, row["flow_time"])
         ]
-    return gap_table(["instance", "flow time"], gaps)
+    return gap_table(["flow time"], gaps)
 
 
 def changeovers(data: Path) -> str:
-    folder, gaps = data / "public" / "sdst", {}
+    folder, gaps = data / "sdst", {}
     for row in rows_of(folder / "best_known.csv"):
         n, m, *times = map(int, (folder / f"{row['instance']}.txt").read_text().split())
         cell = Cell(
@@ -86,16 +72,16 @@ def changeovers(data: Path) -> str:
             changeover=np.reshape(times[n * m :], (m, n, n)),
         )
         gaps[f"{row['instance']} ({n} x {m})"] = [gap(cell, "makespan", 5, row["makespan"])]
-    return gap_table(["instance", "makespan"], gaps)
+    return gap_table(["makespan"], gaps)
 
 
 def tardiness(data: Path) -> str:
-    folder, gaps = data / "public" / "tardiness", {}
+    folder, gaps = data / "tardiness", {}
     for row in rows_of(folder / "best_known.csv"):
         n, m, *numbers = map(int, (folder / f"{row['instance']}.txt").read_text().split())
         cell = Cell(np.reshape(numbers[n:], (n, m)), due=numbers[:n])
         gaps[row["instance"]] = [gap(cell, "tardiness", 10, row["total_tardiness"])]
-    return gap_table(["instance", "tardiness"], gaps)
+    return gap_table(["tardiness"], gaps)
 
 
 def steel_cell(path: Path) -> Cell:
@@ -113,7 +99,7 @@ def steel_cell(path: Path) -> Cell:
 
 
 def steel(data: Path) -> str:
-    folder, hours = data / "public" / "steel", []
+    folder, hours = data / "steel", []
     for row in rows_of(folder / "best_known.csv"):
         problem = CellSchedulingProblem(steel_cell(folder / f"{row['instance']}.json"), "tardiness")
         plans = (problem.cell.parts, nepso(problem, 3).X)
@@ -130,3 +116,20 @@ def steel(data: Path) -> str:
             ["NEPSO, 3 s each", f"{ours.sum():,.0f}", counts],
         ],
     )
+
+
+def parallel_cell(path: Path) -> Cell:
+    n_parts, n_stations, *numbers = map(int, path.read_text().split())
+    cell = Cell(np.reshape(numbers[n_stations:], (n_parts, n_stations)))
+    return cell.with_parallel(dict(zip(cell.machines, numbers, strict=False)))
+
+
+def parallel_machines(data: Path) -> str:
+    rows = []
+    for name in ("parallel_ff", "parallel_pan"):
+        folder, gaps = data / name, []
+        for row in rows_of(folder / "best_known.csv"):
+            cell = parallel_cell(folder / f"{row['instance']}.txt")
+            gaps.append(gap(cell, "makespan", 10, row["makespan"], dispatch="fifo"))
+        rows.append([name, len(gaps), f"{np.mean(gaps):+.2f}%", f"{max(gaps):+.2f}%"])
+    return table(["set", "instances", "mean", "worst"], rows)

@@ -10,7 +10,7 @@ import numpy as np
 from common import table
 
 RELEASE = "468b57d"
-ROUNDS = 9
+ROUNDS = 5
 ROOT = Path(__file__).parents[1]
 WORKER = """
 import hashlib, json, sys, time
@@ -44,7 +44,7 @@ for name in sys.stdin:
 """
 
 
-def against_release(_: Path) -> str:
+def against_release() -> str:
     """Two processes take turns; the first round, which compiles, is not counted."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)

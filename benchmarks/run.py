@@ -1,64 +1,64 @@
 """Measure the figures in docs/benchmarks.md and docs/study.md, and write them there.
 
-    python benchmarks/run.py DATA [SECTION ...]
-
-DATA is the folder of reference cells, public instances and the yardstick annealer (see
-docs/benchmarks.md). All sections take about 50 minutes; run them on an otherwise idle machine.
+Without --data, the sections that need published instances are left out. Run it on an otherwise
+idle machine.
 """
 
 import argparse
 import re
-import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 import basics
 import limits
-import paper
 import real_cell
 import records
 import rivals
 from common import machine
 from extensions import extensions
+from paper import study
 from release import against_release
+from start_up import start_up
+from taillard_records import blocking_and_no_wait, taillard_records
 
 from cellsched_pymoo.problems import FlatWipWarning
 
-SECTIONS = {
-    section.__name__: section
-    for section in (
-        *(machine, basics.case_study_runs, basics.throughput, basics.start_up),
-        *(basics.exactness, basics.proofs, rivals.annealer, rivals.nsga2, rivals.ablation),
-        *(rivals.other_rules, rivals.families, records.taillard_records, records.published_fronts),
-        *(records.missing_operations, records.changeovers, limits.time_limits, limits.scaling),
-        *(
-            real_cell.rule_speed,
-            real_cell.gearbox_pull,
-            real_cell.blocking_and_no_wait,
-            real_cell.parallel_machines,
-            extensions,
-            against_release,
-            paper.study,
-        ),
-    )
-}
+SELF_CONTAINED = (
+    *(
+        machine,
+        basics.throughput,
+        start_up,
+        basics.case_study_runs,
+        basics.exactness,
+        basics.proofs,
+    ),
+    *(rivals.rivals, rivals.ablation, rivals.other_rules, rivals.families, extensions),
+    *(real_cell.rule_speed, real_cell.gearbox_pull, taillard_records, blocking_and_no_wait),
+    *(limits.time_limits, limits.scaling, against_release, study),
+)
+ON_PUBLISHED_DATA = (
+    *(records.steel, records.tardiness, records.parallel_machines, records.changeovers),
+    *(records.missing_operations, records.published_fronts),
+)
 DOCS = Path(__file__).parents[1] / "docs"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("sections", nargs="*", help=", ".join(SECTIONS))
+    names = [section.__name__ for section in (*SELF_CONTAINED, *ON_PUBLISHED_DATA)]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=", ".join(names))
+    parser.add_argument("--data", type=Path, help="the folder of published instances")
     parser.add_argument("--dry", action="store_true", help="print only")
     args = parser.parse_args()
-    for unknown in set(args.sections) - set(SECTIONS):
-        parser.error(f"unknown section {unknown}")
-    sys.path.append(str(args.data / "yardstick"))
+    sections = {section.__name__: section for section in SELF_CONTAINED}
+    if args.data:
+        sections |= {each.__name__: partial(each, args.data) for each in ON_PUBLISHED_DATA}
+    for name in set(args.sections) - set(sections):
+        parser.error(f"{name} needs --data" if name in names else f"unknown section {name}")
     warnings.simplefilter("ignore", FlatWipWarning)
-    for name in args.sections or SECTIONS:
-        text = SECTIONS[name](args.data)
+    for name in args.sections or sections:
+        text = sections[name]()
         print(f"## {name}\n{text}\n", flush=True)
         if not args.dry:
             page = DOCS / ("study.md" if name == "study" else "benchmarks.md")
