@@ -403,3 +403,27 @@ def test_the_calendar_from_sheets(saved, tmp_path):
             cell.calendar,
             ("007", "=1"),
         )
+
+
+NUMBERED = "product;Saw;Press\n100412;2;5\n100455;4;1\n"
+
+
+@pytest.mark.parametrize("spelt", ["000100455", "100455.0", "100,455", "100.455", "100\xa0455"])
+def test_a_product_number_is_found_however_it_is_spelt(saved, spelt):
+    orders = saved(f"order;product;qty\nW1;{spelt};3\nW2;100412;1\n", "orders.csv")
+    assert read_cell(saved(NUMBERED), orders=orders).busy.tolist() == [[12, 3], [2, 5]]
+
+
+@pytest.mark.parametrize(
+    ("more", "first", "doubt"), [("#N/A;1;1\n", "W1", "called #N/A"), ("", "", "blanks or repeats")]
+)
+def test_a_lost_name_in_a_join_raises_a_doubt(saved, more, first, doubt):
+    orders = saved(f"order;product;qty\n{first};100455;3\nW2;100412;1\n", "orders.csv")
+    notes = read_with_notes(saved(NUMBERED + more), orders=orders).notes
+    assert [note for note in notes if note.is_doubt and doubt in note.text]
+
+
+def test_orders_for_other_products_are_named_before_the_routes_are_judged(saved):
+    circle = "product,machine,time\nA,Saw,1\nA,Press,1\nB,Press,1\nB,Saw,1\n"
+    with pytest.raises(ValueError, match="names none of the products"):
+        read_cell(saved(circle), orders=saved("order,product,qty\nW1,C,3\n", "orders.csv"))

@@ -1,5 +1,6 @@
 """Putting the rows of one table to the times of another, by name."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -15,6 +16,8 @@ from .sheets.sheet import Table, check_size
 from .tables.totals import without_total_rows
 from .values.numbers import Numbers
 from .words import PART_DATA, TIMES, as_name, folded
+
+_LOST_NAME = re.compile(r"#[A-Z/0]+[!?]|#?n/?a|nan|null", re.IGNORECASE)
 
 
 class Orders:
@@ -32,12 +35,16 @@ class Orders:
     def wanted(self, products: list[str]) -> set[str]:
         """Those that have an order. All, if this table has nothing to do with them."""
         if (column := self._key_column(products)) is None:
+            if find_name_column(self.table, self.roles, self.context) is not None:
+                self._refuse_if_given(products)
             return set(products)
         ordered = set(map(_key, self.table.distinct(column)))
         if spare := [name for name in products if _key(name) not in ordered]:
             self.context.say(
                 f"{len(spare):,} product(s) have no order, and are left out: {listed(spare)}."
             )
+        for lost in filter(_LOST_NAME.fullmatch, spare):
+            self.context.warn(f"Times for a product called {lost} are left out. Whose are they?")
         return set(products) - set(spare)
 
     def joined(self, draft: Draft, numbers: Numbers) -> Draft:
@@ -138,6 +145,12 @@ class Orders:
         ]
         if self.kinds[key] == "order" and len(table.distinct(key)) == len(table.rows):
             return None
+        for column in columns if not distinct else ():
+            if self.kinds[column] == "order":
+                self.context.warn(
+                    f"{table.source}: {table.column_places[column]} has blanks or repeats, so the "
+                    f"orders are named after their products."
+                )
         return min(distinct, key=lambda column: ranks[self.kinds[column]], default=None)
 
     def _in_cell(self, draft: Draft, column: int) -> Table:
@@ -154,12 +167,15 @@ class Orders:
             )
         return self.table.keeping(rows)
 
-    def _unrelated(self, draft: Draft) -> Draft:
+    def _refuse_if_given(self, products: list[str] | None) -> None:
         if self.context.options.orders is not None and self.lists_orders:
             raise CellFileError(
                 f"{self.table.source} names none of the products that have times, such as "
-                f"{(draft.parts or ['P1'])[0]!r}."
+                f"{(products or ['P1'])[0]!r}."
             )
+
+    def _unrelated(self, draft: Draft) -> Draft:
+        self._refuse_if_given(draft.parts)
         tell = self.context.warn if set(PART_DATA) & set(self.roles) else self.context.say
         tell(f"{self.table.source} is left out: it says nothing of these parts.")
         return draft
@@ -213,8 +229,11 @@ def add_times(draft: Draft, kind: str, table: Table, numbers: Numbers) -> None:
 
 
 def _key(name: str) -> str:
-    """One system pads a number with zeros, and another does not."""
+    """One system pads a number with zeros, groups its digits or adds .0, and another does not."""
     key = folded(as_name(name))
+    if re.fullmatch(r"\d{1,3}([,.\s]\d{3})+", key):
+        key = re.sub(r"\D", "", key)
+    key = re.sub(r"^(\d+)[.,]0+$", r"\1", key)
     return key.lstrip("0") or key if key.isdecimal() else key
 
 
