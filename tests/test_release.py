@@ -1,4 +1,4 @@
-"""What commit 468b57d released still works. tests/data/format_1 was written by that commit."""
+"""What was released still works. tests/data/format_1 was written by commit 468b57d."""
 
 import csv
 import json
@@ -12,8 +12,18 @@ import openpyxl
 import pytest
 from pymoo.optimize import minimize
 
-from cellsched_pymoo import NEPSO, Schedule, compare, load_result, read_cell, save_result
+from cellsched_pymoo import (
+    NEPSO,
+    Calendar,
+    Cell,
+    Schedule,
+    compare,
+    load_result,
+    read_cell,
+    save_result,
+)
 from cellsched_pymoo.algorithms import PermutationNSGA2
+from cellsched_pymoo.analysis import load_study
 
 import released
 from support import DATA, ROOT
@@ -96,3 +106,34 @@ def test_an_unfinished_study_resumes(tmp_path):
     )
     assert len(study.runs) == 4
     assert {run.seconds for run in study.runs if run.seed == 1} == seconds
+
+
+@pytest.mark.parametrize("name", ["cell.csv", "cell.xlsx", "cell.json", "result.json"])
+def test_cells_of_format_2_open_whole(name):
+    cell = read_cell(DATA / "format_2" / name)
+    assert cell == Cell(
+        [[1, 4, 5]] * 3,
+        parts=["A", "B", "C"],
+        machines=["Saw", "Old", "New"],
+        station=["Saw", "Lathe", "Lathe"],
+        quantity=[2, 1, 1],
+        due=[20, 20, 6],
+        buffer={"Lathe": 1},
+        transfer={"A": 1},
+        downtime={"New": [(30, 40)]},
+        calendar=Calendar("2026-03-02 06:00", "min", "Mon-Fri 06:00-14:00", ["2026-04-03"]),
+    )
+    assert list(cell.details["customer"]) == ["X", "Y", "Z"]
+
+
+def test_results_and_studies_of_format_2_open_whole():
+    result = load_result(DATA / "format_2" / "result.json")
+    problem = result.problem
+    assert (problem.wip_cap, problem.limits, problem.past.now) == (2, {"tardiness": 50}, 0.5)
+    assert (list(problem.precedence), list(result.objectives)) == ([(2, 1)], ["makespan", "first"])
+    # A holds the saw until 2 and the old lathe until 9. C is done on the new one at 8, and then
+    # B gets its card: the saw until 9, and the old lathe until 13.
+    assert (result.schedule.part_names, result.values.tolist()) == (["A", "C", "B"], [[13, 8]])
+    study = load_study(DATA / "format_2" / "study")
+    assert [problem.wip_cap for problem in study.problems.values()] == [2]
+    assert len(study.runs) == 1
