@@ -16,4 +16,5 @@ def progress_bar(shown: bool | None = None) -> Progress:
 
 
 def spinner(text: str) -> AbstractContextManager[object]:
-    return _CONSOLE.status(text, refresh_per_second=5) if _CONSOLE.is_terminal else nullcontext()
+    """Only in a real terminal; a notebook's kernel passes for one with rich."""
+    return _CONSOLE.status(text, refresh_per_second=5) if _CONSOLE.file.isatty() else nullcontext()
