@@ -121,6 +121,7 @@ def test_ctrl_c_is_pythons_during_cpsat_and_after_it():
     script = """
 import os, signal, threading, time, cellsched_pymoo as c
 from cellsched_pymoo.algorithms import solve_cpsat
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 problem = c.CellSchedulingProblem(c.case_study(), "combined")
 solve_cpsat(problem, 0.1)
 for waiting in (lambda: time.sleep(600), lambda: solve_cpsat(problem, 600)):
