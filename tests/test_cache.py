@@ -96,7 +96,10 @@ def test_compiling_is_announced_and_needs_no_cache(tmp_path):
 
 @pytest.mark.parametrize(
     ("command", "unwanted"),
-    [("show", {"numba", "pymoo"}), ("solve --time-limit 0.1", {"matplotlib", "scipy.linalg"})],
+    [
+        ("show", {"numba", "pymoo"}),
+        ("solve --time-limit 0.1", {"matplotlib", "numba.np.arraymath"}),
+    ],
 )
 def test_a_command_loads_only_what_it_needs(command, unwanted):
     for _ in range(2):  # The first may have to compile.

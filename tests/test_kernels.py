@@ -153,9 +153,7 @@ def test_wide_beams_reach_the_optimum_of_a_small_cell(seed):
     guide = Guide(makespan * cell.ticks.per_unit + 0.5, np.zeros(5, np.float32))
     two_ended = finished(TwoEndedBeam(engine.line, engine.grid, guide, 120, none))
     assert reference(cell, two_ended, objectives=["makespan"]).min() == makespan
-    one_ended = finished(
-        FlowBeam(engine.line, engine.grid, Prices(np.float32(1), flat, flat), 120, none, none)
-    )
+    one_ended = finished(FlowBeam(engine.line, engine.grid, flow_prices(flat), 120, none, none))
     assert reference(cell, one_ended, objectives=["flow_time"]).min() == flow_time
 
 
@@ -167,9 +165,15 @@ def test_a_beam_keeps_the_ends_it_is_given():
     beam = FlowBeam(
         engine.line,
         engine.grid,
-        Prices(np.float32(1), flat, flat),
+        flow_prices(flat),
         4,
         np.array([19]),
         np.array([0, 1]),
     )
     assert finished(beam)[0].tolist() == [19, *range(2, 19), 0, 1]
+
+
+def flow_prices(flat):
+    """Completions alone count."""
+    n_parts = len(flat)
+    return Prices.of(np.zeros(n_parts), np.ones(n_parts), flat, flat, np.empty((0, n_parts)))

@@ -93,7 +93,8 @@ def compare(
                     perform, key, problems[key[0]], entrants[key[1]], budget, n_threads
                 )
             except Exception as refusal:  # Dask raises plain ones.
-                raise _lost(f"takes no more runs ({refusal})", folder) from refusal
+                cause = str(refusal).partition("\n")[0]
+                raise _lost(f"takes no more runs ({cause})", folder) from refusal
             futures[future] = key
             stack.callback(future.cancel)
         for future in as_completed(futures):
