@@ -12,6 +12,7 @@ def progress_bar(shown: bool | None = None) -> Progress:
     """On standard error; by default, only if that is a terminal."""
     console = Console(stderr=True, force_terminal=True) if shown else _CONSOLE
     is_shown = console.is_terminal if shown is None else shown
+    console = console if is_shown else Console(quiet=True)  # Older rich prints a blank line.
     return Progress(console=console, transient=True, disable=not is_shown, refresh_per_second=5)
 
 
