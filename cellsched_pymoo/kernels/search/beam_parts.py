@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
@@ -26,18 +27,20 @@ class Blocks(NamedTuple):
 
     @classmethod
     def of(cls, line: Line, grid: Grid) -> "Blocks":
-        n_blocks = -(-len(line.release) // LANES)
-
-        def blocked(table: Array) -> Array:
-            padded = np.pad(np.atleast_2d(table), ((0, 0), (0, n_blocks * LANES - table.shape[-1])))
-            result = aligned_zeros((len(padded) * n_blocks, LANES), line.busy.dtype)
-            result[:] = padded.reshape(-1, n_blocks, LANES).swapaxes(0, 1).reshape(-1, LANES)
-            return result
-
         family_row = line.family * int64(line.no_family + 1)
         tables = grid.busy, grid.transport, -1 * (grid.busy > 0), line.release, family_row
         keys = np.random.default_rng(0).integers(2**63, size=len(line.release))
-        return cls._make([*map(blocked, tables), keys])
+        return cls._make([*(in_blocks(table, line.busy.dtype) for table in tables), keys])
+
+
+def in_blocks(table: Array, dtype: DTypeLike) -> Array:
+    """From [row, part] to [block * n_rows + row, lane], padded with zeros."""
+    n_rows, n_parts = np.atleast_2d(table).shape
+    padded = np.zeros((n_rows, -(-n_parts // LANES), LANES), dtype)
+    padded.reshape(n_rows, padded.shape[1] * LANES)[:, :n_parts] = table
+    blocks = aligned_zeros((padded.size // LANES, LANES), dtype)
+    blocks[:] = padded.swapaxes(0, 1).reshape(-1, LANES)
+    return blocks
 
 
 def part_bits(marked: Array) -> Array:

@@ -30,6 +30,7 @@ from .beam_parts import (
     Blocks,
     Tree,
     clear_candidates,
+    in_blocks,
     is_twin,
     part_bits,
     sift_down,
@@ -45,18 +46,14 @@ class Prices(NamedTuple):
     weight: Array  # [block, lane]: for each tick that a placed part is late
     idle: Array  # [level, machine]: for each tick of idle time so far
     work: Array  # [level, machine]: for each tick of work so far
-    unplaced: Array  # [level * blocks + block, lane]: for each part still to come; may be empty
+    unplaced: Array  # [block * levels + level, lane]: for each part still to come; may be empty
 
     @classmethod
     def of(cls, due: Array, weight: Array, idle: Array, work: Array, unplaced: Array) -> "Prices":
         """From tables by part."""
-
-        def blocked(table: Array) -> Array:
-            padded = np.pad(np.atleast_2d(table), ((0, 0), (0, -len(due) % LANES)))
-            return np.array(padded, np.float32, order="C").reshape(-1, LANES)
-
         idle, work = (np.array(table, np.float32, order="C") for table in (idle, work))
-        return cls(blocked(due), blocked(weight), idle, work, blocked(unplaced))
+        due, weight, unplaced = (in_blocks(table, np.float32) for table in (due, weight, unplaced))
+        return cls(due, weight, idle, work, unplaced)
 
 
 @struct
@@ -78,7 +75,9 @@ def _price_unplaced(prices: Prices, nodes: Nodes, node: int, level: int) -> floa
     n_blocks, sums, total = len(prices.due), broadcast(np.float32(0)), 0.0
     for block in range(n_blocks):
         is_unplaced = lane_mask(int64(nodes.unplaced[node, block]), broadcast(np.int32(0))) & 1
-        sums = sums + as_single(is_unplaced) * load(prices.unplaced, level * n_blocks + block)
+        sums = sums + as_single(is_unplaced) * load(
+            prices.unplaced, block * len(prices.idle) + level
+        )
     store(nodes.lane_guesses, 0, sums)
     for lane in range(LANES):
         total += nodes.lane_guesses[0, lane]
@@ -95,7 +94,7 @@ def _rank_children(
     for block in range(n_blocks):
         guess = broadcast(np.float32(0))
         if len(prices.unplaced):
-            guess = guess - load(prices.unplaced, level * n_blocks + block)
+            guess = guess - load(prices.unplaced, block * len(prices.idle) + level)
         for machine in range(n_machines):
             guess = (
                 guess
