@@ -1,14 +1,19 @@
-"""Named tuples that go from one helper to the next in one piece.
+"""Named tuples that go from one helper to the next as one pointer.
 
 numba takes a tuple of arrays apart into a hundred or more values at every call, and puts it
-together again on the other side. Writing that code is most of the time that compiling takes.
+together again on the other side. That is slow to compile, and slower to run than a short move.
+A struct is written to memory once, on its way in from Python. Kernels can only read its fields.
 """
 
 from typing import Any, TypeVar
 
+from llvmlite import ir
 from numba import types
-from numba.core.datamodel.models import TupleModel
-from numba.extending import register_model, typeof_impl
+from numba.core import cgutils
+from numba.core.datamodel.models import PrimitiveModel
+from numba.core.imputils import lower_getattr_generic
+from numba.core.registry import cpu_target
+from numba.extending import NativeValue, register_model, typeof_impl, unbox
 
 Class = TypeVar("Class", bound=type)
 
@@ -18,15 +23,34 @@ class _StructType(types.NamedTuple):
 
 
 @register_model(_StructType)
-class _StructModel(TupleModel):
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
-
-    def as_argument(self, builder: Any, value: Any) -> Any:
-        return value
+class _StructModel(PrimitiveModel):
+    def __init__(self, manager: Any, kind: _StructType) -> None:
+        self.layout = ir.LiteralStructType([manager[field].get_value_type() for field in kind])
+        self.size = self.layout.get_abi_size(cpu_target.target_context.target_data)
+        super().__init__(manager, kind, self.layout.as_pointer())
 
     def from_argument(self, builder: Any, value: Any) -> Any:
+        # So that a field can be read ahead of the loop, or the branch, that needs it.
+        value.attributes.dereferenceable, value.attributes.align = self.size, 8
         return value
+
+
+@unbox(_StructType)
+def _unbox(kind: _StructType, named_tuple: Any, unboxer: Any) -> NativeValue:
+    fields = unboxer.unbox(types.Tuple(kind.types), named_tuple)
+    slot = cgutils.alloca_once_value(unboxer.builder, fields.value)
+    pointer = unboxer.builder.bitcast(slot, unboxer.context.get_value_type(kind))
+    return NativeValue(pointer, fields.is_error, fields.cleanup)
+
+
+@lower_getattr_generic(_StructType)
+def _field(context: Any, builder: Any, kind: _StructType, struct: Any, name: str) -> Any:
+    field = builder.load(cgutils.gep_inbounds(builder, struct, 0, kind.fields.index(name)))
+    module, zero = builder.module, ir.IntType(64)(0)
+    memory = module.add_metadata(["struct", module.add_metadata(["kernels"]), zero])
+    # The last entry tells LLVM that no store changes this memory.
+    field.set_metadata("tbaa", module.add_metadata([memory, memory, zero, ir.IntType(64)(1)]))
+    return field
 
 
 def struct(named_tuple: Class) -> Class:
