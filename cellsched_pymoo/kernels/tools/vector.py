@@ -39,6 +39,14 @@ class _VectorType(types.Type):
         super().__init__(name=f"Vector({dtype}, {width})")
 
 
+class _Store(ir.StoreInstr):
+    """Volatile, or LLVM turns `where` and `store` into a masked store, which is slow on AMD."""
+
+    def descr(self, buffer: list[str]) -> None:
+        super().descr(buffer)
+        buffer[-1] = buffer[-1].replace("store", "store volatile", 1)
+
+
 def _row_type(array: Any) -> _VectorType:
     return _VectorType(array.dtype, LANES if array.ndim > 1 else 1)
 
@@ -97,7 +105,7 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = _spread(context, builder, args[2], signature.args[2], _row_type(array))
-        builder.store(vector, _row(context, builder, signature, args), align=4)
+        builder.store(vector, _row(context, builder, signature, args), align=4).__class__ = _Store
         return context.get_dummy_value()
 
     return types.none(array, row, value), emit
