@@ -18,9 +18,9 @@ class _Optimised(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """In one pass. Unrolling must stay: overtaking takes up to 75% longer without it."""
+        """In one pass. Routes and queues are too short for unrolling to pay."""
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-        tuning.loop_unrolling, tuning.loop_interleaving = True, False
+        tuning.loop_unrolling, tuning.loop_interleaving = False, False
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 
