@@ -68,7 +68,7 @@ class RealSequenceEngine(_OneLane, LaneEngine):
 
     def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None:
         in_sequence.score_rows(
-            line, RealLanes.of(line, ()), new_steps(line), rows, ALL_METRICS, *results
+            line, RealLanes.of(line), new_steps(line), rows, ALL_METRICS, *results
         )
 
     @property
@@ -192,6 +192,11 @@ class RealOvertakingEngine(_OneLane, QueueEngine):
 
 def _seconds_per_option(line: RealLine) -> float:
     """For one part on one of the machines that could work it."""
-    extras = {CHANGEOVERS: 4e-9, DOWNTIME: 4.5e-8, BUFFERS: 8e-9, WAITS: 5e-9}
+    extras = {
+        CHANGEOVERS: 4e-9,
+        DOWNTIME: 5e-9 + 3.5e-9 * line.spells.at_once,
+        BUFFERS: 6e-9,
+        WAITS: 5e-9,
+    }
     seconds = 5e-9 + sum(extra for rule, extra in extras.items() if line.rules & rule)
     return float(seconds * line.busy.itemsize / 4)

@@ -5,6 +5,7 @@ from typing import Any
 from ....util.arrays import Array
 from ...tools.jit import boolean, helper, inlined, int64, kernel, uint32, uint64
 from ...tools.vector import (
+    ALL_LANES,
     LANES,
     Vector,
     any_lane,
@@ -17,17 +18,16 @@ from ...tools.vector import (
     minimum,
     store,
     where,
-    width,
 )
 from ..line import N_METRICS, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, add_changeovers, in_units, tally
+from .downtime import earliest, spell_at
 from .line import (
     BUFFERS,
     CHANGEOVERS,
     CHOICE,
     DOWNTIME,
     FIRST_START,
-    LAST_FINISH,
     MACHINE_ROWS,
     NO_LIMIT,
     PULL,
@@ -49,6 +49,7 @@ from .machines import (
     clear,
     hold_back,
     measure_stations,
+    note_finish,
     note_start,
     occupy,
     raise_to,
@@ -58,6 +59,7 @@ from .machines import (
 )
 
 _LOGGED, _TRACED, _CAP_RING, _RINGS = range(4)
+_SHORT_RING = 6
 _MACHINE_RULES = CHOICE | CHANGEOVERS | DOWNTIME
 _MOVED_BY_PULL = THROUGHPUTS | 1 << UNDERUTILIZATION
 
@@ -72,6 +74,14 @@ def _nth_latest(lanes: RealLanes, ring: int, row: int) -> Vector:
 def _remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -> None:
     """The earliest moment drops out. The new one is mostly the latest, and then stays put."""
     state, place = lanes.state, lanes.counters[ring]
+    if size <= _SHORT_RING:  # It stands still, and all move down: there is no branch to foresee.
+        moment = maximum(moment, load(state, row))
+        for above in range(row + 1, row + size):
+            other = load(state, above)
+            store(state, above - 1, minimum(other, moment))
+            moment = maximum(other, moment)
+        store(state, row + size - 1, moment)
+        return
     lanes.counters[ring] = place + 1 if place + 1 < size else 0
     moment = maximum(moment, load(state, row + place))
     for _ in range(size - 1):
@@ -97,48 +107,88 @@ def _on(rules: int, lanes: RealLanes, row: int, machine: int, taken: Vector) -> 
 
 
 @inlined
+def _find_spells(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, clock: Vector, taken: Vector
+) -> None:
+    """By a time before which no operation can start. Looked up on the way, each would stall."""
+    arrival = earliest(line.spells, clock, taken)
+    for index in range(line.route[part], line.route[part + uint32(1)]):
+        operation, finish = line.operations[index], int64(line.never)
+        for machine in range(int64(operation.first), _end(rules, operation)):
+            room = load(lanes.state, machine * MACHINE_ROWS + VACATED)
+            start = max(arrival, earliest(line.spells, room, taken))
+            lanes.spells[uint64(machine)] = spell_at(line.spells, machine, start)
+            finish = min(
+                finish, start + (line.busy[part, machine] if rules & CHOICE else operation.busy)
+            )
+        arrival = finish + operation.gap
+
+
+@inlined
+def _block(
+    rules: int, lanes: RealLanes, operation: Any, chosen: Vector, room: Vector, taken: Vector
+) -> None:
+    """A part keeps its machine until the next, vacated at `room`, or a place before it is free."""
+    if operation.places == NO_LIMIT:
+        return
+    if operation.places:
+        ring, row = uint64(_RINGS + operation.ring), int64(operation.ring_row)
+        place_free = _nth_latest(lanes, ring, row)
+        _remember(lanes, ring, row, int64(operation.places), room & taken)
+        room = minimum(room, place_free)
+    for machine in range(int64(operation.first), _end(rules, operation)):
+        here = taken & equal(chosen, machine) if rules & CHOICE else taken
+        raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, room - operation.transport & here)
+
+
+@inlined
 def _book_route(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
 ) -> Vector:
     """Forward: each operation where it finishes first. Return the completion."""
-    state, family, place = lanes.state, fill(clock, line.family[part]), 0
+    state, spells, family, place = lanes.state, lanes.spells, fill(clock, line.family[part]), 0
     changeovers = clock & 0
+    previous = line.parts[part].before
+    chosen = fill(clock, previous.first)
     for index in range(line.route[part], line.route[part + uint32(1)]):
         operation = line.operations[index]
         first, end = int64(operation.first), _end(rules, operation)
+        busy = worked = fill(clock, operation.busy)
         booking = tender(
-            line, rules, state, first, fill(clock, operation.busy), family, clock, taken
+            line, rules, state, first, busy, family, clock, taken, spells[uint64(first)]
         )
         if end == first + 1:
             occupy(rules, state, first, booking[FINISH], family, taken)
         else:
             times = line.busy[part]
-            worked = fill(clock, operation.busy)
             for machine in range(first + 1, end):
                 if times[uint64(machine)]:
                     busy = fill(clock, times[uint64(machine)])
-                    booking = better(
+                    other = tender(
+                        line,
                         rules,
-                        booking,
-                        tender(line, rules, state, machine, busy, family, clock, taken),
+                        state,
+                        machine,
+                        busy,
+                        family,
+                        clock,
+                        taken,
+                        spells[uint64(machine)],
                     )
+                    booking = better(rules, booking, other)
                     worked = where(equal(booking[MACHINE], machine), busy, worked)
             for machine in range(first, end):
-                occupy(
-                    rules,
-                    state,
-                    machine,
-                    booking[FINISH],
-                    family,
-                    taken & equal(booking[MACHINE], machine),
-                )
+                here = taken & equal(booking[MACHINE], machine)
+                occupy(rules, state, machine, booking[FINISH], family, here)
             add_work(state, first, worked & taken)
         store(lanes.starts, row + place, booking[START])
         if rules & CHOICE:
             store(lanes.chosen, row + place, booking[MACHINE])
-        if rules & (BUFFERS | WAITS):
-            store(lanes.bookings, 2 * place, booking[FINISH])
-            store(lanes.bookings, 2 * place + 1, booking[ROOM])
+        if rules & WAITS:
+            store(lanes.finishes, place, booking[FINISH])
+        if rules & BUFFERS:
+            _block(rules, lanes, previous, chosen, booking[ROOM], taken)
+            previous, chosen = operation, booking[MACHINE]
         changeovers = changeovers + booking[CHANGEOVER]
         clock, place = booking[FINISH] + operation.gap, place + 1
     if rules & CHANGEOVERS:
@@ -153,54 +203,26 @@ def _limit_waits(
     """Backward: delay each operation until the wait after it is allowed."""
     first, least_arrival = int64(line.route[part]), fill(taken, 0)
     for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
-        operation, finish = line.operations[uint64(first + place)], load(lanes.bookings, 2 * place)
+        operation, finish = line.operations[uint64(first + place)], load(lanes.finishes, place)
         delayed = (
             maximum(least_arrival - operation.gap, finish) if operation.limits_wait else finish
         )
         start = delayed + (load(lanes.starts, row + place) - finish)
         store(lanes.starts, row + place, start)
-        store(lanes.bookings, 2 * place, delayed)
         for machine in range(int64(operation.first), _end(rules, operation)):
-            raise_to(
+            note_finish(
+                rules,
                 lanes.state,
-                machine * MACHINE_ROWS + VACATED,
+                machine,
                 delayed & _on(rules, lanes, row + place, machine, taken),
             )
         least_arrival = start - operation.max_wait
 
 
 @inlined
-def _way_clear(lanes: RealLanes, operation: Any, room: Vector, taken: Vector) -> Vector:
-    """When a part can set out from the operation, if its next machine is vacated at `room`."""
-    if operation.places:
-        ring, row = uint64(_RINGS + operation.ring), int64(operation.ring_row)
-        place_free = _nth_latest(lanes, ring, row)
-        _remember(lanes, ring, row, int64(operation.places), room & taken)
-        room = minimum(room, place_free)
-    return room - operation.transport
-
-
-@inlined
 def _entered(line: RealLine, part: int, first_start: Vector) -> Vector:
     entered = line.parts[part].entered
     return first_start if entered == NO_LIMIT else fill(first_start, entered)
-
-
-@inlined
-def _block(
-    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
-) -> None:
-    """A part keeps its machine until the next, or a place in front of that, is free."""
-    first = int64(line.route[part])
-    for place in range(int64(line.route[part + uint32(1)]) - first):
-        operation = line.operations[uint64(first + place)]
-        finish = vacated = load(lanes.bookings, 2 * place)
-        if operation.places != NO_LIMIT:
-            vacated = _way_clear(lanes, operation, load(lanes.bookings, 2 * place + 3), taken)
-        for machine in range(int64(operation.first), _end(rules, operation)):
-            here = _on(rules, lanes, row + place, machine, taken)
-            raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, vacated & here)
-            raise_to(lanes.state, machine * MACHINE_ROWS + LAST_FINISH, finish & here)
 
 
 @inlined
@@ -217,9 +239,7 @@ def _leave_downtime(
         store(
             lanes.starts,
             row + place,
-            true_start(
-                line.spells, operation.first, operation.end, chosen, start, taken, line.never
-            ),
+            true_start(line, lanes, operation, chosen, start, taken),
         )
 
 
@@ -252,12 +272,12 @@ def _some_machine_waits(line: RealLine, state: Array) -> bool:
 def _send(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
 ) -> Vector:
-    """The three passes of one step."""
+    """One step. Delays only make a machine vacated later, so blocking need not wait for them."""
+    if rules & DOWNTIME:
+        _find_spells(line, rules, lanes, part, clock, taken)
     completion = _book_route(line, rules, lanes, part, row, clock, taken)
     if rules & WAITS:
         _limit_waits(line, rules, lanes, part, row, taken)
-    if rules & BUFFERS:
-        _block(line, rules, lanes, part, row, taken)
     return completion
 
 
@@ -301,9 +321,6 @@ def work(
         else:
             clock = _send(line, rules, lanes, part, row, clock, taken)
 
-        if rules & BUFFERS and own.before.places != NO_LIMIT:
-            vacated = _way_clear(lanes, own.before, load(lanes.bookings, 1), taken)
-            raise_to(lanes.state, int64(own.before.first) * MACHINE_ROWS + VACATED, vacated & taken)
         n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
         if rules & DOWNTIME and wanted & _MOVED_BY_PULL:
             _leave_downtime(
@@ -360,7 +377,9 @@ def _pull_route(
                 line, rules, lanes.state, machine, busy, family, pushed, deadline, here, is_closing
             )
             start = where(here, held, start) if rules & CHOICE else held
-        if width(start) == 1:  # Several lanes share these with their head, which needs them again.
+        if (
+            rules & TRACE
+        ):  # Otherwise the lanes share these with their head, which needs them again.
             store(lanes.starts, row + place, start)
     return start
 
@@ -374,7 +393,7 @@ def _pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
         part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
         row -= int64(line.route[part + uint32(1)]) - int64(line.route[part]) + 1
         taken = lane_mask(lanes.log[step, 1], completion)
-        if is_closing or line.rules & _MACHINE_RULES:
+        if is_closing or line.rules & (_MACHINE_RULES | TRACE):
             start = _pull_route(line, line.rules, lanes, part, row, taken, is_closing)
             is_closing = is_closing and _some_machine_waits(line, lanes.state)
         elif not any_lane(equal(taken, 0)):
@@ -425,10 +444,12 @@ def _write_timetable(
         part = lanes.log[step, 0]
         for index in range(line.route[part], line.route[part + uint32(1)]):
             if operations.size:
-                machine = lanes.chosen[row] if line.rules & CHOICE else line.operations[index].first
+                machine = (
+                    lanes.chosen[row, 0] if line.rules & CHOICE else line.operations[index].first
+                )
                 write_operation(line, part, int64(machine), load(lanes.starts, row), operations)
             row += 1
-        completions[part], row = lanes.starts[row], row + 1
+        completions[part], row = lanes.starts[row, 0], row + 1
 
 
 @kernel
@@ -442,14 +463,17 @@ def score_rows(
     completions: Array,
     operations: Array,
 ) -> None:
-    """One sequence at a time, in a single lane. Under TRACE, with the timetables, in ticks."""
+    """One sequence at a time. Under TRACE, with the timetables, in ticks.
+
+    All lanes take it, which is as fast as one lane, and spares compiling the step again for that.
+    """
     for row in range(len(sequences)):
         for place in range(sequences.shape[1]):
-            steps[place, 0], steps[place, 1] = sequences[row, place], 1
+            steps[place, 0], steps[place, 1] = sequences[row, place], ALL_LANES
         clear(line, lanes)
         work(line, lanes, lanes, steps, sequences.shape[1], wanted)
         conclude(line, lanes, wanted)
         for metric in range(N_METRICS):
-            metrics[row, metric] = lanes.totals[metric]
+            metrics[row, metric] = lanes.totals[metric, 0]
         if line.rules & TRACE:
             _write_timetable(line, lanes, completions[row], operations[row])

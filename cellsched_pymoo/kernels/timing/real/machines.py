@@ -1,6 +1,6 @@
 """One operation on one machine, which is the same under every dispatch rule."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from ...tools.vector import (
     where,
 )
 from ..line import CHANGEOVER_TIME, N_METRICS, UNDERUTILIZATION
-from .downtime import Spells, after, before, resumed, uptime
+from .downtime import after, before, resumed, through, uptime
 from .line import (
     BUFFERS,
     CHANGEOVERS,
@@ -57,7 +57,8 @@ class RealLanes(NamedTuple):
     totals: Array
     counters: Array  # how far the log and the starts are filled, then where each ring begins
     # The rest is shared by a head and the lanes that go on from it.
-    bookings: Array  # of the part under way: the finish and the room, for each operation
+    finishes: Array  # by operation, of the part under way
+    spells: Array  # by machine: where to begin looking for that part's downtime
     starts: Array  # by operation: of that part or, under pull, of all steps, with their completions
     chosen: Array  # likewise, the machines
     log: Array  # under pull: the steps so far
@@ -72,7 +73,8 @@ class RealLanes(NamedTuple):
             aligned_zeros((line.cap_row + max(line.wip_cap, 0), *width), whole),
             aligned_zeros((N_METRICS, *width), float),
             aligned_zeros((3 + n_stations,), np.int64),
-            aligned_zeros((2 * n_stations, *width), whole),
+            aligned_zeros((n_stations, *width), whole),
+            aligned_zeros(line.load.shape, np.uint64),
             aligned_zeros((n_traced, *width), whole),
             aligned_zeros((n_traced if line.rules & CHOICE else 0, *width), whole),
             aligned_zeros((n_steps, 2), np.uint32),
@@ -118,8 +120,12 @@ def tender(
     family: Vector,
     arrival: Vector,
     lanes: Vector,
+    spell: int,
 ) -> Booking:
-    """How this machine would work the part, after all that it has been given."""
+    """How this machine would work the part, after all that it has been given.
+
+    Under downtime, no spell before `spell` may reach past the start.
+    """
     room = ready = load(state, machine * MACHINE_ROWS + VACATED)
     changeover = fill(room, 0)
     if rules & CHANGEOVERS:
@@ -128,11 +134,11 @@ def tender(
         )
         ready = room + changeover
         if rules & DOWNTIME:
-            ready = after(line.spells, machine, room, room, changeover, lanes, line.never)
+            ready = after(line.spells, machine, room, changeover, lanes)
     start = maximum(arrival, ready)
     finish = start + busy
     if rules & DOWNTIME:
-        finish = after(line.spells, machine, room, start, busy, lanes, line.never)
+        finish = through(line.spells, spell, start, busy, lanes)
     return fill(room, machine), start, finish, changeover, room
 
 
@@ -158,7 +164,7 @@ def occupy(
 ) -> None:
     """Give the machine the part, in the marked lanes."""
     row = machine * MACHINE_ROWS
-    raise_to(state, row + VACATED, finish & lanes)
+    note_finish(rules, state, machine, finish & lanes)
     if rules & CHANGEOVERS:
         store(state, row + FAMILY, where(lanes, family, load(state, row + FAMILY)))
 
@@ -166,6 +172,13 @@ def occupy(
 @inlined
 def raise_to(state: Array, row: int, time: Vector) -> None:
     store(state, row, maximum(load(state, row), time))
+
+
+@inlined
+def note_finish(rules: int, state: Array, machine: int, finish: Vector) -> None:
+    raise_to(state, machine * MACHINE_ROWS + VACATED, finish)
+    if rules & BUFFERS:
+        raise_to(state, machine * MACHINE_ROWS + LAST_FINISH, finish)
 
 
 @inlined
@@ -182,11 +195,13 @@ def add_work(state: Array, machine: int, busy: Vector) -> None:
 
 @inlined
 def true_start(
-    spells: Spells, first: int, end: int, chosen: Vector, start: Vector, lanes: Vector, never: int
+    line: RealLine, lanes: RealLanes, able: Any, chosen: Vector, start: Vector, taken: Vector
 ) -> Vector:
-    """The start, out of the downtime of whichever of machines `first` to `end` it is on."""
-    for machine in range(first, end):
-        start = resumed(spells, int64(machine), start, lanes & equal(chosen, machine), never)
+    """The start just booked, out of the downtime of whichever of the `able` machines it is on."""
+    for machine in range(int64(able.first), int64(able.end)):
+        here = taken & equal(chosen, machine)
+        tick = through(line.spells, lanes.spells[uint64(machine)], start, fill(start, 1), here)
+        start = where(here, tick - 1, start)
     return start
 
 
@@ -196,7 +211,7 @@ def write_operation(
 ) -> None:
     """Put the start and the finish of a single lane into [start or finish, part, machine]."""
     busy = fill(start, line.busy[part, machine])
-    finish = after(line.spells, machine, start, start, busy, start | -1, line.never)
+    finish = after(line.spells, machine, start, busy, start | -1)
     operations[0, part, machine], operations[1, part, machine] = (
         first_lane(start),
         first_lane(finish),
@@ -235,17 +250,17 @@ def hold_back(
         store(state, row + FAMILY, where(lanes, family, next_family))
         needed = follower - changeover
         if rules & DOWNTIME:
-            needed = before(line.spells, machine, follower, changeover, lanes, line.never)
+            needed = before(line.spells, machine, follower, changeover, lanes)
     latest = minimum(deadline, needed) - busy
     if rules & DOWNTIME:
-        latest = before(line.spells, machine, minimum(deadline, needed), busy, lanes, line.never)
+        latest = before(line.spells, machine, minimum(deadline, needed), busy, lanes)
     start = maximum(pushed, latest)
     store(state, row + FIRST_START, where(lanes, start, follower))
     is_last = lanes & equal(follower, line.never)
     if is_closing and any_lane(is_last):
         finish = start + busy
         if rules & DOWNTIME:
-            finish = after(line.spells, machine, start, start, busy, is_last, line.never)
+            finish = after(line.spells, machine, start, busy, is_last)
         store(state, row + LAST_FINISH, where(is_last, finish, load(state, row + LAST_FINISH)))
     return start
 
@@ -263,9 +278,7 @@ def measure_stations(line: RealLine, lanes: RealLanes) -> None:
         for machine in range(int64(station.first), int64(station.end)):
             start = load(state, machine * MACHINE_ROWS + FIRST_START)
             if line.rules & DOWNTIME:
-                start = resumed(
-                    line.spells, machine, start, greater(zero + line.never, start), line.never
-                )
+                start = resumed(line.spells, machine, start, greater(zero + line.never, start))
             first = minimum(first, start)
             finish = load(state, machine * MACHINE_ROWS + finish_row)
             last = maximum(last, finish & greater(finish, line.free_from[machine]))

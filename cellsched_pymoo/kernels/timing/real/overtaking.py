@@ -29,7 +29,7 @@ from ...tools.vector import (
 )
 from ..line import N_METRICS, PART_BITS, PRIORITY, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, add_changeovers, in_units, tally
-from .downtime import resumed
+from .downtime import earliest, resumed, spell_at
 from .line import CHANGEOVERS, DOWNTIME, MACHINE_ROWS, PULL, TRACE, VACATED, RealGrid, RealLine
 from .machines import (
     CHANGEOVER,
@@ -107,7 +107,7 @@ def _could_start(
         )
         start = maximum(arrival, load(state, machine * MACHINE_ROWS + VACATED))
         if line.rules & DOWNTIME:
-            start = resumed(line.spells, machine, start, able, line.never)
+            start = resumed(line.spells, machine, start, able)
         soonest = where(able, minimum(soonest, start), soonest)
     return soonest
 
@@ -190,7 +190,14 @@ def _serve(
             if machine == first or not station.same_times:
                 busy = gather(grid.busy[machine], part)
             able = greater(busy, 0)
-            own = tender(line, rules, state, machine, busy, family, arrival, able)
+            if rules & DOWNTIME:
+                ready = maximum(arrival, load(state, machine * MACHINE_ROWS + VACATED))
+                lanes.spells[machine] = spell_at(
+                    line.spells, machine, earliest(line.spells, ready, able)
+                )
+            own = tender(
+                line, rules, state, machine, busy, family, arrival, able, lanes.spells[machine]
+            )
             own = own[0], own[1], where(able, own[FINISH], never), own[3], own[4]
             booking = own if machine == first else better(rules, booking, own)
             worked = where(equal(booking[MACHINE], machine), busy, worked)
@@ -208,9 +215,7 @@ def _serve(
         if rules & (PULL | TRACE) or (station.has_entries and wanted & THROUGHPUTS):
             start = booking[START]
             if rules & DOWNTIME:
-                start = true_start(
-                    line.spells, first, end, booking[MACHINE], start, visits, line.never
-                )
+                start = true_start(line, lanes, station, booking[MACHINE], start, visits)
             if rules & (PULL | TRACE):
                 row = 3 * (index * count + turn)
                 store(queues.trace, row, part)
