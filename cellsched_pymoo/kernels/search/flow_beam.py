@@ -1,4 +1,4 @@
-"""Beam search for flow time or tardiness: grow sequences from the front, keeping the best.
+"""Beam search for flow time, tardiness or WIP: grow sequences from the front, keeping the best.
 
 The lanes hold the parts that could come next. Guiding by idle time follows Libralesso, Focke,
 Secardin and Jost (2022).
@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import ArrayLike
 
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
-from ..tools.jit import helper, inlined, int64, kernel
+from ..tools.jit import boolean, helper, inlined, int64, kernel
 from ..tools.structs import struct
 from ..tools.vector import (
     LANES,
+    Vector,
     aligned_zeros,
     as_single,
     broadcast,
@@ -23,7 +25,9 @@ from ..tools.vector import (
     lanes_below,
     load,
     maximum,
+    minimum,
     store,
+    where,
 )
 from .beam_parts import (
     SPARE,
@@ -40,20 +44,35 @@ from .beam_parts import (
 
 @struct
 class Prices(NamedTuple):
-    """A guess at the final cost of a partial sequence, linear in its state. Single precision."""
+    """A guess at the final cost of a partial sequence, from its state. Single precision."""
 
     due: Array  # [block, lane]; for flow time, every part is due at 0
     weight: Array  # [block, lane]: for each tick that a placed part is late
     idle: Array  # [level, machine]: for each tick of idle time so far
     work: Array  # [level, machine]: for each tick of work so far
-    unplaced: Array  # [block * levels + level, lane]: for each part still to come; may be empty
+    # [block * rows + row, lane]: for each part still to come. A row a level, one for all, or none.
+    unplaced: Array
+    entry: float  # taken off for each tick before a placed part's first start
+    # By machine, or empty: for the square of how much later it is free than the one before it.
+    stagger: Array
 
     @classmethod
-    def of(cls, due: Array, weight: Array, idle: Array, work: Array, unplaced: Array) -> "Prices":
+    def of(
+        cls,
+        due: Array,
+        weight: Array,
+        idle: Array,
+        work: Array,
+        unplaced: Array,
+        entry: float = 0.0,
+        stagger: ArrayLike = (),
+    ) -> "Prices":
         """From tables by part."""
-        idle, work = (np.array(table, np.float32, order="C") for table in (idle, work))
         due, weight, unplaced = (in_blocks(table, np.float32) for table in (due, weight, unplaced))
-        return cls(due, weight, idle, work, unplaced)
+        idle, work, stagger = (
+            np.array(table, np.float32, order="C") for table in (idle, work, stagger)
+        )
+        return cls(due, weight, idle, work, unplaced, float(entry), stagger)
 
 
 @struct
@@ -64,24 +83,85 @@ class Nodes(NamedTuple):
     idle: Array
     last_family: Array
     unplaced: Array  # [node, block]: one bit a lane
-    lateness: Array
+    placed: Array  # the cost of the parts themselves, so far
     key: Array
     work_prices: Array  # [block, lane], at the present level
     lane_guesses: Array
 
 
 @inlined
-def _price_unplaced(prices: Prices, nodes: Nodes, node: int, level: int) -> float:
-    n_blocks, sums, total = len(prices.due), broadcast(np.float32(0)), 0.0
-    for block in range(n_blocks):
-        is_unplaced = lane_mask(int64(nodes.unplaced[node, block]), broadcast(np.int32(0))) & 1
-        sums = sums + as_single(is_unplaced) * load(
-            prices.unplaced, block * len(prices.idle) + level
-        )
-    store(nodes.lane_guesses, 0, sums)
-    for lane in range(LANES):
-        total += nodes.lane_guesses[0, lane]
+def _unplaced(prices: Prices, block: int, level: int) -> Vector:
+    n_rows = len(prices.unplaced) // len(prices.due)
+    return load(prices.unplaced, block * n_rows + min(level, n_rows - 1))
+
+
+@inlined
+def _price_parts(blocks: Blocks, prices: Prices, nodes: Nodes, level: int) -> None:
+    """What placing each part adds at this level, whatever the node."""
+    n_machines = prices.work.shape[1]
+    for block in range(len(prices.due)):
+        guess = broadcast(np.float32(0))
+        if len(prices.unplaced):
+            guess = guess - _unplaced(prices, block, level)
+        for machine in range(n_machines):
+            busy = as_single(load(blocks.busy, block * n_machines + machine))
+            guess = guess + busy * prices.work[level, machine]
+        store(nodes.work_prices, block, guess)
+
+
+@inlined
+def _price_node(prices: Prices, nodes: Nodes, node: int, level: int) -> float:
+    total: float = nodes.placed[node]
+    if len(prices.unplaced):
+        sums, still_to_come = broadcast(np.float32(0)), 0.0
+        for block in range(len(prices.due)):
+            is_unplaced = lane_mask(int64(nodes.unplaced[node, block]), broadcast(np.int32(0))) & 1
+            sums = sums + as_single(is_unplaced) * _unplaced(prices, block, level)
+        store(nodes.lane_guesses, 0, sums)
+        for lane in range(LANES):
+            still_to_come += nodes.lane_guesses[0, lane]
+        total += still_to_come
+    for machine in range(prices.work.shape[1]):
+        idle = nodes.idle[node, machine]
+        total += prices.idle[level, machine] * idle
+        total += prices.work[level, machine] * (nodes.free[node, machine] - idle)
     return total
+
+
+@inlined
+def _price_children(
+    line: Line,
+    blocks: Blocks,
+    prices: Prices,
+    nodes: Nodes,
+    node: int,
+    block: int,
+    level: int,
+    counts_wip: bool,
+) -> Vector:
+    """What each part of the block would add to the node."""
+    n_machines = len(line.load)
+    clock, guess = load(blocks.release, block), load(nodes.work_prices, block)
+    entered, ahead = clock | line.never, clock
+    for machine in range(n_machines):
+        row = block * n_machines + machine
+        visits = load(blocks.visits, row)
+        free = ready = broadcast(nodes.free[node, machine])
+        if line.has_changeovers:
+            entries = load(blocks.family_row, block) + nodes.last_family[node, machine]
+            ready = ready + gather(line.changeover[machine], entries)
+        start = maximum(clock + load(blocks.transport, row), ready & visits)
+        guess = guess + as_single(start - free & visits) * prices.idle[level, machine]
+        clock = start + load(blocks.busy, row)
+        if counts_wip:
+            entered = minimum(entered, where(visits, start, entered))
+            freed = maximum(clock & visits, free)
+            stagger, ahead = as_single(freed - ahead), freed
+            guess = guess + stagger * stagger * prices.stagger[machine]
+    if counts_wip:
+        guess = guess - as_single(entered) * prices.entry
+    late = maximum(as_single(clock) - load(prices.due, block), np.float32(0))
+    return guess + late * load(prices.weight, block)
 
 
 @helper
@@ -89,45 +169,23 @@ def _rank_children(
     line: Line, blocks: Blocks, prices: Prices, nodes: Nodes, tree: Tree, level: int, n_kept: int
 ) -> None:
     """Leave the most promising (node, part) pairs in the tree, best first."""
-    n_parts, n_machines, width = len(line.release), len(line.load), tree.parent.shape[1]
-    guesses, choices, n_blocks = tree.guesses, tree.choices, len(blocks.release)
-    for block in range(n_blocks):
-        guess = broadcast(np.float32(0))
-        if len(prices.unplaced):
-            guess = guess - load(prices.unplaced, block * len(prices.idle) + level)
-        for machine in range(n_machines):
-            guess = (
-                guess
-                + as_single(load(blocks.busy, block * n_machines + machine))
-                * prices.work[level, machine]
-            )
-        store(nodes.work_prices, block, guess)
-
+    n_parts, width = len(line.release), tree.parent.shape[1]
+    guesses, choices = tree.guesses, tree.choices
+    _price_parts(blocks, prices, nodes, level)
     for node in range(level % 2 * width, level % 2 * width + tree.size[level]):
-        so_far = nodes.lateness[node]
-        if len(prices.unplaced):
-            so_far += _price_unplaced(prices, nodes, node, level)
-        for machine in range(n_machines):
-            idle = nodes.idle[node, machine]
-            so_far += prices.idle[level, machine] * idle
-            so_far += prices.work[level, machine] * (nodes.free[node, machine] - idle)
+        so_far = _price_node(prices, nodes, node, level)
         for block in range(len(blocks.release)):
             unplaced = int64(nodes.unplaced[node, block])
             if not unplaced:
                 continue
-            clock, guess = load(blocks.release, block), load(nodes.work_prices, block)
-            for machine in range(n_machines):
-                row = block * n_machines + machine
-                free, visits = nodes.free[node, machine], load(blocks.visits, row)
-                ready = broadcast(free)
-                if line.has_changeovers:
-                    entries = load(blocks.family_row, block) + nodes.last_family[node, machine]
-                    ready = ready + gather(line.changeover[machine], entries)
-                start = maximum(clock + load(blocks.transport, row), ready & visits)
-                guess = guess + as_single(start - free & visits) * prices.idle[level, machine]
-                clock = start + load(blocks.busy, row)
-            late = maximum(as_single(clock) - load(prices.due, block), np.float32(0))
-            guess = guess + late * load(prices.weight, block)
+            if len(prices.stagger):  # Each call is compiled for itself.
+                guess = _price_children(
+                    line, blocks, prices, nodes, node, block, level, boolean(True)
+                )
+            else:
+                guess = _price_children(
+                    line, blocks, prices, nodes, node, block, level, boolean(False)
+                )
             store(nodes.lane_guesses, 0, guess)
             promising = lanes_below(guess, guesses[0] - so_far) & unplaced
             while promising:
@@ -138,7 +196,6 @@ def _rank_children(
                     sift_down(
                         guesses, choices, n_kept, total, node * n_parts + block * LANES + lane
                     )
-
     sort_candidates(tree, n_kept)
 
 
@@ -153,19 +210,21 @@ def _append(line: Line, prices: Prices, nodes: Nodes, node: int, part: int, chil
         nodes.idle[child, machine] = nodes.idle[node, machine]
         nodes.last_family[child, machine] = nodes.last_family[node, machine]
     clock, family = int64(line.release[part] + line.lead[part]), line.family[part]
+    entered = line.never
     for operation in range(line.route[part], line.route[part + 1]):
         station = line.machine[operation]
         free = nodes.free[node, station]
         start = max(
             clock, free + line.changeover[station, family, nodes.last_family[node, station]]
         )
+        entered = min(entered, start)
         nodes.last_family[child, station] = family
         nodes.idle[child, station] += start - free
         nodes.free[child, station] = start + line.busy[operation]
         clock = start + line.busy[operation] + line.onward[operation]
     block, lane = divmod(part, LANES)
     late = max(clock - prices.due[block, lane], 0) * prices.weight[block, lane]
-    nodes.lateness[child] = nodes.lateness[node] + late
+    nodes.placed[child] = nodes.placed[node] + late - entered * prices.entry
 
 
 @kernel
@@ -220,7 +279,7 @@ class FlowBeam:
             idle,
             last_family,
             unplaced,
-            lateness=np.zeros(2 * width),
+            placed=np.zeros(2 * width),
             key=np.zeros(2 * width, np.int64),
             work_prices=aligned_zeros(blocks.release.shape, np.float32),
             lane_guesses=aligned_zeros((1, LANES), np.float32),
