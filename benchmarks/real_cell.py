@@ -45,7 +45,7 @@ def rule_speed() -> str:
     plain, X = problems.pop("plain"), np.argsort(np.random.default_rng(1).random((2000, 100)))
 
     def rate(problem: CellSchedulingProblem, seed: int) -> float:
-        result = nepso(problem, 0.7, seed)
+        result = nepso(problem, 1.0, seed, seeding=False)  # Beams would count differently.
         return result.algorithm.evaluator.n_eval / result.exec_time
 
     rows = []

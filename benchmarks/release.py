@@ -10,7 +10,7 @@ import numpy as np
 from common import table
 
 RELEASE = "468b57d"
-ROUNDS = 5
+ROUNDS = 9
 ROOT = Path(__file__).parents[1]
 WORKER = """
 import hashlib, json, sys, time
@@ -19,9 +19,9 @@ from pymoo.optimize import minimize
 from cellsched_pymoo import NEPSO, CellSchedulingProblem as Problem
 from cellsched_pymoo.problems import random_cell
 
-def search(problem, generations):
+def search(problem, generations, **options):
     def job():
-        result = minimize(problem, NEPSO(n_threads=1), ("n_gen", generations), seed=1)
+        result = minimize(problem, NEPSO(n_threads=1, **options), ("n_gen", generations), seed=1)
         return result.X, result.F, np.array(result.algorithm.evaluator.n_eval)
     return job
 
@@ -30,7 +30,9 @@ X = np.argsort(np.random.default_rng(1).random((5000, 100)))
 for kind, n_families in (("", None), (", changeovers", 5)):
     cell = random_cell(100, 20, n_families=n_families, seed=1)
     jobs[f"`problem.evaluate`{kind}"] = lambda p=Problem(cell, smooth): [p.evaluate(X)]
-    for rule in ("sequence", "priority", "fifo"):
+    # Without seeds, since the release has no beams for WIP.
+    jobs[f"NEPSO, `sequence`{kind}"] = search(Problem(cell, smooth), 5, seeding=False)
+    for rule in ("priority", "fifo"):
         jobs[f"NEPSO, `{rule}`{kind}"] = search(Problem(cell, smooth, dispatch=rule), 5)
     both = Problem(cell, ("makespan", "flow_time"))
     jobs[f"NEPSO, makespan and flow time{kind}"] = search(both, 8)

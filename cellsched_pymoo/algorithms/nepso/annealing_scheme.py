@@ -14,7 +14,8 @@ from ...util.arrays import Array
 from .beams import MAX_SECONDS, Beams
 from .budget import Budget, WorkClock
 from .local_search import SwarmSearch, compile_search
-from .plan import BEAMS, GENERATION, Activity, Plan, recipe_for
+from .plan import GENERATION, Plan
+from .recipes import BEAMS, COOLINGS, Activity, recipe_for
 from .scheme import Scheme, Settings
 from .seeds import quick_seeds
 from .swarm import Swarm
@@ -22,7 +23,7 @@ from .swarm import Swarm
 POP_SIZES = (4, 16)  # for one objective, and for several
 # After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
 ENOUGH = 10.0
-DECEPTIVE_SHARE = 0.05
+CYCLE_LENGTHS = {Activity.RESTART: 0.05, Activity.POLISH: 3.0}  # in these, for recipes with them
 SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
@@ -40,11 +41,10 @@ class AnnealingScheme(Scheme):
     ) -> None:
         super().__init__(problem, settings, budget, rng)
         engine, coefficients = problem.engine, problem.coefficients
-        # Then a leader is as likely as not in the wrong basin: many short, independent coolings
-        # win.
-        self.is_deceptive = engine.is_deceptive(Scalarization.linear(coefficients.sum(axis=0)))
-        self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1 or self.is_deceptive]
         self.recipe = recipe_for(engine, coefficients, settings.seeding, settings.swarm)
+        activities = dict(self.recipe)
+        is_many = len(coefficients) > 1 or Activity.RESTART in activities
+        self.count = settings.pop_size or POP_SIZES[is_many]
         limited = np.isin(OBJECTIVES, list(problem.limits))
         self.per_move = engine.seconds_per_move(
             Scalarization.linear(coefficients.sum(axis=0) + limited)
@@ -56,9 +56,10 @@ class AnnealingScheme(Scheme):
             work_per_evaluation=self.per_move / min(LANES, problem.n_free + 1),
         )
         self.beams = Beams(problem, budget, rng)
+        self.built: Array | None = None  # by WIP beams, in the phase just ended
 
         # The rest is done now, before the clock starts.
-        sample, activities = problem.sample(), dict(self.recipe)
+        sample = problem.sample()
         self.sampled = engine.score(sample)
         self.has_flow_beams = Activity.FLOW_BEAM in activities
         compile_search(
@@ -84,7 +85,7 @@ class AnnealingScheme(Scheme):
         starts = seeds.sequences[np.arange(count) % len(seeds.F)]
         self.swarm = Swarm(problem, starts, self.sampled, self.rng)
         enough = ENOUGH * problem.n_free**2.5 * self.per_move * count
-        enough *= DECEPTIVE_SHARE if self.is_deceptive else 1
+        enough *= math.prod(CYCLE_LENGTHS.get(activity, 1) for activity in dict(self.recipe))
         self.plan = Plan(
             self.recipe, enough, self.per_move * moves_per_step(problem.n_var, 0) * count
         )
@@ -98,9 +99,9 @@ class AnnealingScheme(Scheme):
         swarm, plan = self.swarm, self.plan
         if not swarm.walks:
             self._begin_phase()
-        elif plan.activity in (Activity.EXPLORE, Activity.EVOLVE):
+        elif plan.activity in (*COOLINGS, Activity.EVOLVE):
             swarm.rescale(self.archive.members, plan.is_opening)
-            if plan.activity is Activity.EXPLORE and self.settings.swarm and not self.is_deceptive:
+            if plan.activity is Activity.EXPLORE and self.settings.swarm:
                 swarm.follow()
         return swarm.catch_up()
 
@@ -120,8 +121,12 @@ class AnnealingScheme(Scheme):
     def _begin_phase(self) -> None:
         swarm, plan = self.swarm, self.plan
         plan.begin_phase(self.clock.read())
+        built, self.built = self.built, None
+        if plan.activity is Activity.POLISH and built is not None:
+            swarm.start_walks(swarm.worth_polishing(built))
+            return
         starts = swarm.choose_leaders(self.archive.members, plan.is_opening)
-        if self.is_deceptive and plan.activity is Activity.EXPLORE:
+        if plan.activity is Activity.RESTART:
             starts = self.random_sequences(self.count)
         elif not plan.is_opening and not self.settings.swarm:
             starts = swarm.own_best
@@ -153,8 +158,11 @@ class AnnealingScheme(Scheme):
             return self.beams.for_makespan(self.archive.members.sequences, seconds)
         if self.plan.activity is Activity.TARDINESS_BEAM:
             return self.beams.for_tardiness(self.archive.members.sequences, seconds)
-        inherits = self.plan.has_explored and self.problem.coefficients[:, MAKESPAN].any()
         weights = [scalarization.weights for scalarization in self.swarm.scalarizations]
+        if self.plan.activity is Activity.WIP_BEAM:
+            self.built = self.beams.for_wip(weights, self.swarm.sequences, seconds)
+            return self.built
+        inherits = self.plan.has_explored and self.problem.coefficients[:, MAKESPAN].any()
         return self.beams.for_flow_time(
             weights, self.swarm.sequences if inherits else None, seconds
         )

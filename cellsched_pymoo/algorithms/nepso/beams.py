@@ -12,14 +12,16 @@ from ...problems.cell_scheduling import CellSchedulingProblem
 from ...util.arrays import Array
 from ...util.threads import in_threads
 from .budget import Budget
-from .plan import Activity
+from .recipes import Activity
 
 MAX_SECONDS = 20.0  # nominal, for all the beams of one generation
 _MAX_CHOICES = 10_000_000  # 40 MB for each beam under way
 _MAX_WIDTH = 30_000
 _N_RESULTS = 32
 _SLICE = 0.02  # nominal seconds between looks at the clock
-_MAX_INHERITED = 3, 6  # parts, at the head and at the tail
+# The fewest and the most parts that a beam inherits, at the head and at the tail.
+_FLOW_ENDS, _WIP_ENDS = ((0, 1), (3, 6)), ((2, 6), (4, 9))
+_WIP_BEAMS_EACH, _NARROWEST, _N_WIP_RESULTS = 2, 2, 8
 # The best weight on idle time differs from cell to cell, so narrow beams try a range first.
 _TRIAL_WEIGHTS = np.array([2.8, 1.4, 0.7, 0.35])
 _TRIAL_SHARE = 0.25
@@ -43,6 +45,8 @@ class Beams:
             makespan.start(1.0, 1.0, self.frozen, 1).grow(0)
         if Activity.TARDINESS_BEAM in activities and (tardiness := engine.tardiness_beams()):
             tardiness.start(np.arange(engine.n_parts), np.zeros(5), self.frozen, 1).grow(0)
+        if Activity.WIP_BEAM in activities and (wip := engine.wip_beams()):
+            wip.start(weights, np.zeros(wip.N_VARIATIONS), self.frozen, self.frozen[:0], 1).grow(0)
 
     def for_flow_time(
         self, all_weights: list[Array], leaders: Array | None, seconds: float
@@ -56,18 +60,32 @@ class Beams:
         assert beams is not None
         suited = np.flatnonzero([weights[FLOW_TIME] for weights in all_weights])
         most = 2 if len(problem.coefficients) == 1 else 8 if leaders is None else len(suited)
-        count = int(min(len(suited), most, seconds / beams.seconds_per_width))
-        if not count:
-            return np.empty((0, problem.n_var), np.int64)
         starts = []
-        for index in suited[np.linspace(0, len(suited) - 1, count).round().astype(int)]:
+        for index in _spread(suited, min(len(suited), most, seconds / beams.seconds_per_width)):
             head, tail = self.frozen, self.frozen[:0]
-            if leaders is not None and problem.n_free > sum(_MAX_INHERITED):
-                n_head, n_tail = self.rng.integers((0, 1), _MAX_INHERITED, endpoint=True)
-                head, tail = leaders[index, : len(head) + n_head], leaders[index, -n_tail:]
+            if leaders is not None and problem.n_free > sum(_FLOW_ENDS[1]):
+                head, tail = self._ends(leaders[index], *_FLOW_ENDS)
             variation = self.rng.normal(0, 0.2, 4)
             starts.append(partial(beams.start, all_weights[index], variation, head, tail))
-        return np.vstack(self._run(starts, seconds, beams.seconds_per_width))
+        found = self._run(starts, seconds, beams.seconds_per_width)
+        return np.vstack([np.empty((0, problem.n_var), np.int64), *found])
+
+    def for_wip(self, all_weights: list[Array], leaders: Array, seconds: float) -> Array:
+        """Beams for some of the weights, each between the two ends of its leader.
+
+        The ends decide when machines begin and finish, which annealing is better at.
+        """
+        beams = self.problem.engine.wip_beams()
+        assert beams is not None
+        suited = np.flatnonzero([beams.suits(weights) for weights in all_weights])
+        least = beams.seconds_to_start + _NARROWEST * beams.seconds_per_width
+        starts = []
+        for index in _spread(suited, min(_WIP_BEAMS_EACH * len(suited), seconds / least)):
+            head, tail = self._ends(leaders[index], *_WIP_ENDS)
+            variation = self.rng.normal(0, 0.2, beams.N_VARIATIONS)
+            starts.append(partial(beams.start, all_weights[index], variation, head, tail))
+        found = self._run(starts, seconds, beams.seconds_per_width, _N_WIP_RESULTS)
+        return np.vstack([leaders[:0], *found])
 
     def for_makespan(self, known: Array, seconds: float) -> Array:
         """Sequences that may beat the known ones."""
@@ -114,16 +132,25 @@ class Beams:
                 break
         return found
 
+    def _ends(
+        self, leader: Array, fewest: Sequence[int], most: Sequence[int]
+    ) -> tuple[Array, Array]:
+        n_head, n_tail = self.rng.integers(fewest, most, endpoint=True)
+        return leader[: len(self.frozen) + n_head], leader[-n_tail:]
+
     def _run(
         self,
         starts: Sequence[Callable[[int], Construction]],
         seconds: float,
         seconds_per_width: float,
+        n_results: int = _N_RESULTS,
     ) -> list[Array]:
         """The best sequences of each beam, all as wide as the nominal seconds allow.
 
         A beam that is cut short gets its remaining parts in listed order.
         """
+        if not starts:
+            return []
         n_parts, stop = self.problem.n_var, threading.Event()
         deadline = time.time() + self.budget.limits.seconds_left
         widest = min(_MAX_WIDTH, _MAX_CHOICES / n_parts)
@@ -134,14 +161,21 @@ class Beams:
             beam = start(width)
             while time.time() < deadline and not stop.is_set() and beam.grow(n_levels):
                 pass
-            sequences = [
-                np.concatenate(
-                    [head, np.setdiff1d(np.arange(n_parts), np.append(head, tail)), tail]
-                )
-                for head, tail in beam.best(_N_RESULTS)
-            ]
+            sequences = [_completed(head, tail, n_parts) for head, tail in beam.best(n_results)]
             return self.problem.repaired(np.array(sequences, np.int64)), width * beam.level // 2
 
         found, counts = zip(*in_threads(search, starts, self.budget.threads, stop), strict=True)
         self.budget.count(sum(counts))  # A level of one node costs about half an evaluation.
         return list(found)
+
+
+def _spread(indices: Array, count: float) -> Array:
+    """So many of them, evenly."""
+    chosen: Array = indices[np.linspace(0, len(indices) - 1, int(count)).round().astype(int)]
+    return chosen
+
+
+def _completed(head: Array, tail: Array, n_parts: int) -> Array:
+    is_missing = np.ones(n_parts, bool)
+    is_missing[head] = is_missing[tail] = False
+    return np.concatenate([head, np.flatnonzero(is_missing), tail])

@@ -19,7 +19,8 @@ from .budget import Budget, WorkClock
 from .directions import Direction, pick_leader, spread_directions
 from .local_search import compile_search
 from .particles import Particles
-from .plan import Activity, Plan
+from .plan import Plan
+from .recipes import Activity
 from .scheme import Scheme, Settings
 from .seeds import quick_seeds
 from .stand_in import stand_in

@@ -21,7 +21,8 @@ from ...kernels.engine import (
 from ...util.arrays import Array
 from ...util.threads import in_threads
 from .budget import Budget
-from .plan import Activity, Stretch
+from .plan import Stretch
+from .recipes import Activity
 from .temperature import uphill_shares
 
 

@@ -1,79 +1,21 @@
 """How the default NEPSO divides its budget: into cycles, and each cycle into phases."""
 
 import math
-from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.engine import FLOW_TIME, MAKESPAN, TARDINESS, Engine
-from ...util.arrays import Array
 from .budget import Position
+from .recipes import COOLINGS, Activity, Recipe
 
 GENERATION = 0.16  # nominal seconds, all particles together: short, as limits are checked between
 _MAX_REFINEMENTS = 8
 _FEWEST_EVOLUTION_STEPS = 4
-# On a rugged line of more parts, evolution finds what annealing cannot.
-_MOST_PARTS_TO_EXPLORE = 50
-
-
-class Activity(Enum):
-    EVOLVE = auto()  # on a rugged line: move each position towards its better neighbours
-    EXPLORE = auto()  # cool the whole swarm from hot
-    REFINE = auto()  # warm sequences from the front a little, and cool them again
-    FLOW_BEAM = auto()
-    MAKESPAN_BEAM = auto()
-    TARDINESS_BEAM = auto()
-
-
-BEAMS = (Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM, Activity.TARDINESS_BEAM)
 
 
 class Phase(NamedTuple):
     activity: Activity
     end: float  # on the budget's clock
-
-
-Recipe = list[tuple[Activity, float]]
-
-
-def recipe_for(engine: Engine, coefficients: Array, with_beams: bool, with_swarm: bool) -> Recipe:
-    """The activities of one cycle, each with its share. Only flow beams can start from nothing."""
-    evolve, explore, refine, flow, makespan, tardiness = Activity
-    if with_swarm and engine.is_rugged:
-        if engine.n_free > _MOST_PARTS_TO_EXPLORE:
-            return [(evolve, 0.7), (refine, 0.3)]
-        return [(evolve, 0.15), (explore, 0.6), (refine, 0.25)]
-    flow_beams = (
-        engine.flow_time_beams() if with_beams and coefficients[:, FLOW_TIME].any() else None
-    )
-    is_objective = any(np.flatnonzero(row).tolist() == [MAKESPAN] for row in coefficients)
-    match (
-        flow_beams is not None,
-        with_beams and is_objective and engine.makespan_beams() is not None,
-    ):
-        case True, True:
-            return [
-                (flow, 0.2),
-                (explore, 0.25),
-                (makespan, 0.12),
-                (refine, 0.1),
-                (flow, 0.13),
-                (refine, 0.2),
-            ]
-        case True, False if flow_beams and flow_beams.beats_annealing:
-            return [(flow, 0.5), (explore, 0.375), (refine, 0.125)]
-        case True, False:
-            return [(flow, 0.1), (explore, 0.75), (refine, 0.15)]
-        case False, True if len(coefficients) == 1:
-            return [(explore, 0.25), (makespan, 0.6), (refine, 0.15)]
-        case False, True:
-            return [(explore, 0.6), (makespan, 0.15), (refine, 0.25)]
-    if with_beams and coefficients[:, TARDINESS].any() and engine.tardiness_beams():
-        if len(coefficients) > 1:
-            return [(explore, 0.65), (tardiness, 0.1), (refine, 0.25)]
-        return [(explore, 0.35), (tardiness, 0.35), (refine, 0.3)]
-    return [(explore, 0.75), (refine, 0.25)]
 
 
 def _cycle(clock: Position, enough: float, n_earlier: int, recipe: Recipe) -> list[Phase]:
@@ -90,10 +32,12 @@ def _cycle(clock: Position, enough: float, n_earlier: int, recipe: Recipe) -> li
             return [Phase(Activity.REFINE, clock.end)]
     else:
         work = min(enough, 3 * GENERATION * 2 ** min(n_earlier, 40))
-    phases, end = [], clock.now
+    phases: list[Phase] = []
+    end = clock.now
     for activity, share in recipe:
-        count = int(np.clip(share * work / GENERATION, 1, _MAX_REFINEMENTS))
-        count = count if activity is Activity.REFINE else 1
+        is_from_beam = bool(phases) and phases[-1].activity is Activity.WIP_BEAM
+        is_repeated = activity in (Activity.REFINE, Activity.POLISH) and not is_from_beam
+        count = int(np.clip(share * work / GENERATION, 1, _MAX_REFINEMENTS)) if is_repeated else 1
         for _ in range(count):
             end += share / count * work / clock.work
             phases.append(Phase(activity, end))
@@ -158,5 +102,5 @@ class Plan:
         return Stretch(self.activity, work, stages, whole, self.cycle_work)
 
     def end_phase(self) -> None:
-        self.has_explored |= self.activity in (Activity.EVOLVE, Activity.EXPLORE)
+        self.has_explored |= self.activity in (Activity.EVOLVE, *COOLINGS)
         del self.phases[0]

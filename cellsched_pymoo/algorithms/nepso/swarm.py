@@ -14,6 +14,8 @@ from .particles import Particles
 INERTIA = 0.7
 # A particle joins another that leads it, by its own cost, by this x sqrt(parts) temperatures.
 FOLLOW = 0.5
+# A sequence this share of the way from a particle's own to a random one will not catch up with it.
+HOPELESS = 0.25
 # For passing a limit by the spread of random sequences, in widths of the front.
 FIRST_PENALTY, LEAST_PENALTY, MOST_PENALTY = 8.0, 0.5, 1e5
 
@@ -29,7 +31,7 @@ class Swarm:
         rng: np.random.Generator,
     ) -> None:
         """`sampled` are the metrics of random sequences."""
-        self.problem, self.rng = problem, rng
+        self.problem, self.sampled, self.rng = problem, sampled, rng
         self.random_spread, self.metric_spread = (
             np.where(table.std(axis=0) > 0, table.std(axis=0), 1.0)
             for table in (problem.score(sampled), sampled)
@@ -69,6 +71,17 @@ class Swarm:
         particles.repair(self.sequences)
         flown = particles.fly(INERTIA, particles.at(self.own_best), particles.at(leaders), self.rng)
         return self.problem.repaired(flown)
+
+    def worth_polishing(self, built: Array) -> Array:
+        """For each particle, its best of these sequences, or its own if that one is hopeless."""
+        starts = self.sequences.copy()
+        present, metrics = map(self.problem.engine.score, (starts, built))
+        for particle, scalarization in enumerate(self.scalarizations):
+            own, costs = scalarization.cost(present)[particle], scalarization.cost(metrics)
+            random = scalarization.cost(self.sampled).mean()
+            if costs.min(initial=np.inf) < own + HOPELESS * (random - own):
+                starts[particle] = built[costs.argmin()]
+        return starts
 
     def start_walks(self, starts: Array) -> None:
         self.walks = [

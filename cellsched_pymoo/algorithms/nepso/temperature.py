@@ -1,7 +1,7 @@
 """How hot a particle anneals: the share of its moves that go uphill, at a phase's start and end."""
 
 from ...kernels.engine import Landscape
-from .plan import Activity
+from .recipes import COOLINGS, Activity
 
 _HOT = 0.18
 _COLDEST, _LEAST_COLD = 0.004, 0.04
@@ -17,14 +17,18 @@ def uphill_shares(
     activity: Activity, effort: float, landscape: Landscape, is_from_beam: bool
 ) -> tuple[float, float]:
     """`effort` is a particle's moves in one cycle, for each pair of parts."""
+    is_hot = activity in COOLINGS
     if landscape is Landscape.RUGGED:
         return _WHERE_RUGGED[activity]
     if landscape is Landscape.PLATEAUS:
-        return _ON_PLATEAUS if activity is Activity.EXPLORE else _COOL
+        return _ON_PLATEAUS if is_hot else _COOL
     if landscape is Landscape.BASINS and effort >= _EFFORT_FOR_BASINS:
-        return _IN_BASINS if activity is Activity.EXPLORE else _COOL
+        return _IN_BASINS if is_hot else _COOL
+    if activity is Activity.POLISH:
+        cold = min(_COLDEST * max(effort, 1) ** 0.33, _LEAST_COLD)
+        return 0.6 * cold**0.5, cold
     if is_from_beam:
         return _COOL  # Heat would undo a beam's work, which annealing cannot redo on many parts.
     # With moves to spare, most is found well above freezing. With few, the walk must settle.
     cold = min(_COLDEST * max(effort, 1) ** 0.7, _LEAST_COLD)
-    return (_HOT, cold) if activity is Activity.EXPLORE else (0.45 * cold**0.5, 0.8 * cold)
+    return (_HOT, cold) if is_hot else (0.45 * cold**0.5, 0.8 * cold)

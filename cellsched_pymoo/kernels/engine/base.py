@@ -15,7 +15,7 @@ from ..search.insertion import all_insertions
 from ..search.random_neighbours import draw_neighbours
 from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
 from ..tools.vector import aligned_zeros
-from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams
+from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, WipBeams
 
 _FEW_PARTS = 40
 Made = TypeVar("Made")
@@ -127,6 +127,10 @@ class Engine(ABC):
         return None
 
     def tardiness_beams(self) -> TardinessBeams | None:
+        """None where they do not suit this line."""
+        return None
+
+    def wip_beams(self) -> WipBeams | None:
         """None where they do not suit this line."""
         return None
 

@@ -11,11 +11,13 @@ from ..search.flow_beam import FlowBeam, Prices
 from ..search.patching import Patching, no_wait_distances
 from ..search.tardiness_prices import tardiness_prices
 from ..search.two_ended_beam import Guide, TwoEndedBeam
-from ..timing.line import FLOW_TIME, MAKESPAN, Grid, Line
+from ..search.wip_prices import N_VARIATIONS, wip_prices
+from ..timing.line import FLOW_TIME, MAKESPAN, MEAN_WIP, UNDERUTILIZATION, WIP, Grid, Line
 from ..timing.real.line import RealLine
 
 _FEW_PARTS = 40
 _DENSE = 0.9
+_SHORT_ROUTE = 5  # operations a part
 
 
 class Construction(Protocol):
@@ -111,6 +113,40 @@ class TardinessBeams:
         ticks = completions * self.line.ticks_per_unit
         prices = tardiness_prices(self.line, self.grid, ticks, variation)
         return FlowBeam(self.line, self.grid, prices, width, head, head[:0])
+
+
+@dataclass(frozen=True)
+class WipBeams:
+    """For WIP against under-utilisation or makespan."""
+
+    line: Line
+    grid: Grid
+
+    N_VARIATIONS = N_VARIATIONS
+
+    @staticmethod
+    def pays(line: Line) -> bool:
+        """On few parts or short routes, annealing needs no help."""
+        n_parts = len(line.release)
+        return n_parts - line.n_frozen > _FEW_PARTS and len(line.busy) >= _SHORT_ROUTE * n_parts
+
+    @staticmethod
+    def suits(weights: Array) -> bool:
+        return bool(weights[[WIP, MEAN_WIP, UNDERUTILIZATION]].any())
+
+    @property
+    def seconds_per_width(self) -> float:
+        return _forward_seconds(self.line, self.grid)
+
+    @property
+    def seconds_to_start(self) -> float:
+        return 3e-3
+
+    def start(
+        self, weights: Array, variation: Array, head: Array, tail: Array, width: int
+    ) -> Construction:
+        prices = wip_prices(self.line, self.grid, weights, variation)
+        return FlowBeam(self.line, self.grid, prices, width, head, tail)
 
 
 class MakespanBeams(Protocol):

@@ -23,7 +23,7 @@ from ..timing.line import MAKESPAN, N_METRICS, SEQUENCE, TARDINESS, Line
 from ..timing.scalar import score_each
 from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Landscape, Search, Workspace
-from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, TwoEndedBeams
+from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, TwoEndedBeams, WipBeams
 
 _MAKESPAN_REACH = 25
 _MOST_TO_RESTART = 100  # parts; on more, one long cooling is as much as a run can afford
@@ -78,6 +78,9 @@ class SequenceEngine(LaneEngine):
     def tardiness_beams(self) -> TardinessBeams | None:
         suits = self.n_free in TardinessBeams.PARTS and self.n_parts in TardinessBeams.PARTS
         return TardinessBeams(self.line, self.grid) if suits else None
+
+    def wip_beams(self) -> WipBeams | None:
+        return WipBeams(self.line, self.grid) if WipBeams.pays(self.line) else None
 
     def makespan_beams(self) -> MakespanBeams | None:
         return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)

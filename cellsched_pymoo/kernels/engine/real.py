@@ -22,7 +22,7 @@ from ..timing.real.overtaking import RealQueues
 from ..timing.totals import ALL_METRICS
 from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Landscape, Workspace
-from .constructions import FlowTimeBeams, MakespanBeams
+from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, WipBeams
 from .in_sequence import LaneEngine, SequenceEngine
 from .overtaking import QueueEngine
 
@@ -83,6 +83,15 @@ class RealSequenceEngine(_OneLane, LaneEngine):
 
     def flow_time_beams(self) -> FlowTimeBeams | None:
         return self.pushed.flow_time_beams() if self.pushed else None
+
+    def tardiness_beams(self) -> TardinessBeams | None:
+        return self.pushed.tardiness_beams() if self.pushed else None
+
+    def wip_beams(self) -> WipBeams | None:
+        return self.pushed.wip_beams() if self.pushed else None
+
+    def is_deceptive(self, scalarization: Scalarization) -> bool:
+        return self.pushed is not None and self.pushed.is_deceptive(scalarization)
 
     def makespan_beams(self) -> MakespanBeams | None:
         return self.beams

@@ -1,0 +1,83 @@
+"""What the default NEPSO does in one cycle, by the line and the objectives."""
+
+from enum import Enum, auto
+
+import numpy as np
+
+from ...kernels.engine import (
+    COMBINED,
+    FLOW_TIME,
+    MAKESPAN,
+    MEAN_WIP,
+    TARDINESS,
+    UNDERUTILIZATION,
+    WIP,
+    Engine,
+    Scalarization,
+)
+from ...util.arrays import Array
+
+# On a rugged line of more parts, evolution finds what annealing cannot.
+_MOST_PARTS_TO_EXPLORE = 50
+_TRADED = [WIP, MEAN_WIP, UNDERUTILIZATION, COMBINED, MAKESPAN]
+
+
+class Activity(Enum):
+    EVOLVE = auto()  # on a rugged line: move each position towards its better neighbours
+    EXPLORE = auto()  # cool the whole swarm from hot
+    RESTART = auto()  # likewise, but each particle by itself, from a random sequence
+    REFINE = auto()  # warm sequences from the front a little, and cool them again
+    POLISH = auto()  # likewise, but colder; from what WIP beams have just built, if they have
+    FLOW_BEAM = auto()
+    MAKESPAN_BEAM = auto()
+    TARDINESS_BEAM = auto()
+    WIP_BEAM = auto()
+
+
+COOLINGS = (Activity.EXPLORE, Activity.RESTART)
+BEAMS = (Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM, Activity.TARDINESS_BEAM, Activity.WIP_BEAM)
+Recipe = list[tuple[Activity, float]]
+
+
+def recipe_for(engine: Engine, coefficients: Array, with_beams: bool, with_swarm: bool) -> Recipe:
+    """The activities of one cycle, each with its share."""
+    if with_swarm and engine.is_rugged:
+        if engine.n_free > _MOST_PARTS_TO_EXPLORE:
+            return [(Activity.EVOLVE, 0.7), (Activity.REFINE, 0.3)]
+        return [(Activity.EVOLVE, 0.15), (Activity.EXPLORE, 0.6), (Activity.REFINE, 0.25)]
+    # Where a leader is as likely as not in the wrong basin, many short, independent coolings win.
+    is_deceptive = engine.is_deceptive(Scalarization.linear(coefficients.sum(axis=0)))
+    cooling = Activity.RESTART if is_deceptive else Activity.EXPLORE
+    recipe = _with_beams(engine, coefficients, cooling) if with_beams else None
+    return recipe or [(cooling, 0.75), (Activity.REFINE, 0.25)]
+
+
+def _with_beams(engine: Engine, coefficients: Array, explore: Activity) -> Recipe | None:
+    """Only flow beams can start from nothing."""
+    refine, polish, (flow, makespan, tardiness, wip) = Activity.REFINE, Activity.POLISH, BEAMS
+    is_single = len(coefficients) == 1
+    is_objective = any(np.flatnonzero(row).tolist() == [MAKESPAN] for row in coefficients)
+    for_makespan = is_objective and engine.makespan_beams() is not None
+    for_tardiness = bool(coefficients[:, TARDINESS].any() and engine.tardiness_beams())
+
+    if coefficients[:, FLOW_TIME].any() and (flow_beams := engine.flow_time_beams()):
+        if for_makespan:
+            first = [(flow, 0.2), (explore, 0.25), (makespan, 0.12), (refine, 0.1)]
+            return [*first, (flow, 0.13), (refine, 0.2)]
+        if flow_beams.beats_annealing:
+            return [(flow, 0.5), (explore, 0.375), (refine, 0.125)]
+        return [(flow, 0.1), (explore, 0.75), (refine, 0.15)]
+    # WIP beams are best in the middle of a front, and know nothing of due times.
+    if np.count_nonzero(coefficients[:, _TRADED].any(axis=1)) > 1 and engine.wip_beams():
+        ends = [(makespan, 0.1)] * for_makespan + [(tardiness, 0.07)] * for_tardiness
+        rest = 0.42 - sum(share for _, share in ends)
+        return [(explore, 0.33), (wip, 0.08), (polish, 0.17), *ends, (polish, rest)]
+    if for_makespan:
+        if is_single:
+            return [(explore, 0.25), (makespan, 0.6), (refine, 0.15)]
+        return [(explore, 0.6), (makespan, 0.15), (refine, 0.25)]
+    if for_tardiness:
+        if is_single:
+            return [(explore, 0.35), (tardiness, 0.35), (refine, 0.3)]
+        return [(explore, 0.65), (tardiness, 0.1), (refine, 0.25)]
+    return None
