@@ -23,7 +23,7 @@ from ..timing.totals import ALL_METRICS
 from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Landscape, Workspace
 from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, WipBeams
-from .in_sequence import LaneEngine, SequenceEngine
+from .in_sequence import SMALLEST_BATCH, LaneEngine, SequenceEngine
 from .overtaking import QueueEngine
 
 
@@ -41,19 +41,23 @@ class _OneLane(Engine):
         return operations
 
     def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
-        return self._time(sequences, completions, np.empty((len(sequences), 0, 0, 0)))
+        return self._time(sequences, completions, np.empty((len(sequences), 0, 0, 0)), in_batches)
 
-    def _time(self, sequences: Array, completions: Array, operations: Array) -> Array:
+    def _time(
+        self, sequences: Array, completions: Array, operations: Array, in_batches: bool = False
+    ) -> Array:
         line = self.line._replace(rules=self.line.rules | TRACE * bool(completions.size))
         rows, metrics = (
             np.require(sequences, np.int32, ["C", "W"]),
             np.empty((len(sequences), N_METRICS)),
         )
-        self._score_rows(line, rows, metrics, completions, operations)
+        self._score_rows(line, rows, in_batches, metrics, completions, operations)
         return metrics
 
     @abstractmethod
-    def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None: ...
+    def _score_rows(
+        self, line: RealLine, rows: Array, in_batches: bool, *results: Array
+    ) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -66,10 +70,11 @@ class RealSequenceEngine(_OneLane, LaneEngine):
 
     most_parts_to_prove = 12
 
-    def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None:
-        in_sequence.score_rows(
-            line, RealLanes.of(line), new_steps(line), rows, ALL_METRICS, *results
-        )
+    def _score_rows(self, line: RealLine, rows: Array, in_batches: bool, *results: Array) -> None:
+        # A single lane is a little faster, but only many rows repay compiling the step again.
+        is_many = in_batches and len(rows) >= SMALLEST_BATCH
+        lanes = RealLanes.of(line, () if is_many else (LANES,))
+        in_sequence.score_rows(line, lanes, new_steps(line), rows, ALL_METRICS, *results)
 
     @property
     def seconds_per_scan(self) -> float:
@@ -170,7 +175,7 @@ class RealOvertakingEngine(_OneLane, QueueEngine):
 
     most_parts_to_prove = 11
 
-    def _score_rows(self, line: RealLine, rows: Array, *results: Array) -> None:
+    def _score_rows(self, line: RealLine, rows: Array, in_batches: bool, *results: Array) -> None:
         arrays = RealQueues.of(line, ()), RealLanes.of(line, ())
         overtaking.score_rows(line, self.grid, self.rule, *arrays, rows, ALL_METRICS, *results)
 

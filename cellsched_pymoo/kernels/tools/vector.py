@@ -188,7 +188,16 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """`chosen` in the lanes where the mask is set, and `other` in the rest."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(_is_set(builder, args[0]), args[1], args[2])
+        is_set = _is_set(builder, args[0])
+        if mask.width > 1:
+            return builder.select(is_set, args[1], args[2])
+        # LLVM would branch on a single lane, and guess wrong half the time: so the mask is hidden.
+        kind = args[1].type
+        bits = builder.bitcast(builder.sext(is_set, kind), kind.element)
+        bits = builder.asm(ir.FunctionType(bits.type, [bits.type]), "", "=r,0", [bits], False)
+        return builder.xor(
+            args[2], builder.and_(builder.xor(*args[1:]), builder.bitcast(bits, kind))
+        )
 
     return other(mask, chosen, other), emit
 

@@ -11,6 +11,7 @@ from ...tools.vector import (
     any_lane,
     equal,
     fill,
+    first_lane,
     greater,
     lane_mask,
     load,
@@ -312,7 +313,11 @@ def work(
             clock = maximum(clock, card_free + line.lead[part])
         # Each call is compiled for itself, without the code for the switches known to be off.
         limits = rules & (BUFFERS | WAITS)
-        if not rules & _MACHINE_RULES:
+        if not rules & (_MACHINE_RULES | limits):
+            clock = _send(line, int64(0), lanes, part, row, clock, taken)
+        elif rules & ~TRACE == BUFFERS:
+            clock = _send(line, int64(BUFFERS), lanes, part, row, clock, taken)
+        elif not rules & _MACHINE_RULES:
             clock = _send(line, limits, lanes, part, row, clock, taken)
         elif rules & _MACHINE_RULES == CHOICE:
             clock = _send(line, limits | CHOICE, lanes, part, row, clock, taken)
@@ -445,11 +450,13 @@ def _write_timetable(
         for index in range(line.route[part], line.route[part + uint32(1)]):
             if operations.size:
                 machine = (
-                    lanes.chosen[row, 0] if line.rules & CHOICE else line.operations[index].first
+                    first_lane(load(lanes.chosen, row))
+                    if line.rules & CHOICE
+                    else line.operations[index].first
                 )
                 write_operation(line, part, int64(machine), load(lanes.starts, row), operations)
             row += 1
-        completions[part], row = lanes.starts[row, 0], row + 1
+        completions[part], row = first_lane(load(lanes.starts, row)), row + 1
 
 
 @kernel
@@ -463,10 +470,7 @@ def score_rows(
     completions: Array,
     operations: Array,
 ) -> None:
-    """One sequence at a time. Under TRACE, with the timetables, in ticks.
-
-    All lanes take it, which is as fast as one lane, and spares compiling the step again for that.
-    """
+    """One sequence at a time, in all lanes. Under TRACE, with the timetables, in ticks."""
     for row in range(len(sequences)):
         for place in range(sequences.shape[1]):
             steps[place, 0], steps[place, 1] = sequences[row, place], ALL_LANES
@@ -474,6 +478,6 @@ def score_rows(
         work(line, lanes, lanes, steps, sequences.shape[1], wanted)
         conclude(line, lanes, wanted)
         for metric in range(N_METRICS):
-            metrics[row, metric] = lanes.totals[metric, 0]
+            metrics[row, metric] = first_lane(load(lanes.totals, metric))
         if line.rules & TRACE:
             _write_timetable(line, lanes, completions[row], operations[row])
