@@ -297,6 +297,20 @@ def test_a_dated_plan_is_delivered_exported_and_replanned(cellsched, tmp_path):
     np.testing.assert_equal(again.start[again.start < 270], earlier.start[earlier.start < 270])
 
 
+@pytest.mark.parametrize("limit", ["12.345678", "Turn=12.345678"])
+def test_a_replan_inherits_the_earlier_rules_unrounded(cellsched, saved, tmp_path, limit):
+    path = saved(DUE)
+    cellsched("evaluate", path, "--parallel", "Cut=2", "--max-wait", limit, "--out", "plan")
+    flags = "--start", "plan", "--now", 1, "--buffer", 1, "--time", 0.1, "--out", "again"
+    assert "as in the earlier plan, --parallel Cut=2" in cellsched("solve", path, *flags).err
+    cell = load_result(tmp_path / "again" / "result.json").schedule.cell
+    assert (cell.machines, cell.max_wait[1], cell.buffer[1]) == (
+        ("Cut 1", "Cut 2", "Turn"),
+        12.345678,
+        1,
+    )
+
+
 def test_evaluate_writes_a_plan_and_works_no_weekend(cellsched, saved, tmp_path):
     path = saved("part,Saw (h),due\nBeam,10,2026-03-06\n")
     flags = (

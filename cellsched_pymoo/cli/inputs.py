@@ -71,8 +71,8 @@ def read(
     if earlier is not None and file is not None:
         options["calendar"] = earlier.calendar
     reading = _read(file, options, everything)
-    rules = rules if earlier is None else with_rules_of(earlier, reading.cell, rules)
-    return reading._replace(cell=with_rules(reading.cell, rules))
+    cell = reading.cell if earlier is None else with_rules_of(earlier, reading.cell, rules)
+    return reading._replace(cell=with_rules(cell, rules))
 
 
 def for_the_command(note: str) -> str:

@@ -1,7 +1,7 @@
 """The options that give a cell, or the way it is run, the rules of a real shop."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -132,26 +132,35 @@ def moment(flag: str, text: str, cell: "Cell", after: str = "") -> Any:
     return as_datetime(flag, text)
 
 
-def with_rules_of(
-    earlier: "Cell", cell: "Cell", rules: dict[str, tuple[str, ...]]
-) -> dict[str, tuple[str, ...]]:
-    """The options, and those that give the cell any rule of the earlier one that it lacks."""
-    station, inherited = earlier.station or earlier.machines, {}
+def with_rules_of(earlier: "Cell", cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
+    """The cell with each rule of the earlier one that neither it nor an option gives."""
+    station = earlier.station or earlier.machines
     counts = {
         name: station.count(name)
         for name in cell.machines
         if station.count(name) > 1 and name not in earlier.machines
     }
-    inherited["parallel"] = tuple(f"{name}={count}" for name, count in counts.items())
+    if counts and not rules["parallel"]:
+        cell = cell.with_parallel(counts)
+        _note_inherited("parallel", counts)
     for name, axis in (("buffer", "stations"), ("max_wait", "stations"), ("transfer", "parts")):
-        if (limits := getattr(earlier, name)) is not None and getattr(cell, name) is None:
-            pairs = zip(getattr(earlier, axis), limits, strict=True)
-            each = tuple(f"{key}={value:g}" for key, value in pairs if key in getattr(cell, axis))
-            inherited[name] = (f"{limits[0]:g}",) if len(set(limits)) == 1 else each
-    for name, texts in inherited.items():
-        if texts and not rules[name]:
-            remark(f"Note: as in the earlier plan, --{name.replace('_', '-')} {','.join(texts)}")
-    return rules | {name: texts for name, texts in inherited.items() if not rules[name]}
+        limits = getattr(earlier, name)
+        if limits is None or getattr(cell, name) is not None or rules[name]:
+            continue
+        pairs = zip(getattr(earlier, axis), limits.tolist(), strict=True)
+        each = {key: value for key, value in pairs if key in getattr(cell, axis)}
+        if len(set(limits)) == 1:  # Then it holds for new parts and stations too.
+            cell = cell.replace(**{name: limits[0]})
+            _note_inherited(name, {None: limits[0]})
+        elif each:
+            cell = cell.replace(**{name: each})
+            _note_inherited(name, each)
+    return cell
+
+
+def _note_inherited(name: str, values: Mapping[Any, float]) -> None:
+    texts = (f"{value:g}" if key is None else f"{key}={value:g}" for key, value in values.items())
+    remark(f"Note: as in the earlier plan, --{name.replace('_', '-')} {','.join(texts)}")
 
 
 def _whole(number: float) -> Any:
