@@ -1,0 +1,84 @@
+"""Under `sequence` dispatch: holding parts back, once all steps are done."""
+
+from ...tools.jit import boolean, helper, inlined, int64, uint32, uint64
+from ...tools.vector import (
+    Vector,
+    any_lane,
+    equal,
+    fill,
+    lane_mask,
+    load,
+    store,
+    where,
+)
+from ..totals import THROUGHPUTS, tally
+from .line import (
+    CHOICE,
+    TRACE,
+    RealLine,
+)
+from .machines import (
+    RealLanes,
+    begin_pull,
+    hold_back,
+)
+from .step import LOGGED, MACHINE_RULES, TRACED, end_of, entered_at, lanes_on, some_machine_waits
+
+
+@inlined
+def _pull_route(
+    line: RealLine,
+    rules: int,
+    lanes: RealLanes,
+    part: int,
+    row: int,
+    taken: Vector,
+    is_closing: bool,
+) -> Vector:
+    """Return the first start."""
+    first, family = int64(line.route[part]), fill(taken, line.family[part])
+    start = fill(taken, -line.horizon)  # The last operation stays where it is.
+    for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
+        operation, pushed = line.operations[uint64(first + place)], load(lanes.starts, row + place)
+        deadline = start - (line.safety + operation.gap)
+        for machine in range(int64(operation.first), end_of(rules, operation)):
+            here = lanes_on(rules, lanes, row + place, machine, taken)
+            busy = fill(
+                start, line.busy[part, uint64(machine)] if rules & CHOICE else operation.busy
+            )
+            held = hold_back(
+                line, rules, lanes.state, machine, busy, family, pushed, deadline, here, is_closing
+            )
+            start = where(here, held, start) if rules & CHOICE else held
+        if (
+            rules & TRACE
+        ):  # Otherwise the lanes share these with their head, which needs them again.
+            store(lanes.starts, row + place, start)
+    return start
+
+
+@helper
+def pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
+    """Go back through all steps, the head's too, and start each operation as late as it may."""
+    row, is_closing = lanes.counters[TRACED], boolean(True)
+    begin_pull(line, lanes.state)
+    for step in range(lanes.counters[LOGGED] - 1, -1, -1):
+        part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
+        row -= int64(line.route[part + uint32(1)]) - int64(line.route[part]) + 1
+        taken = lane_mask(lanes.log[step, 1], completion)
+        if is_closing or line.rules & (MACHINE_RULES | TRACE):
+            start = _pull_route(line, line.rules, lanes, part, row, taken, is_closing)
+            is_closing = is_closing and some_machine_waits(line, lanes.state)
+        elif not any_lane(equal(taken, 0)):
+            start = _pull_route(line, int64(0), lanes, part, row, fill(taken, -1), boolean(False))
+        else:
+            start = _pull_route(line, int64(0), lanes, part, row, taken, boolean(False))
+        tally(
+            line,
+            lanes.totals,
+            part,
+            entered_at(line, part, start),
+            completion,
+            taken,
+            wanted & THROUGHPUTS,
+        )

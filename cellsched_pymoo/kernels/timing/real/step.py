@@ -1,0 +1,269 @@
+"""Under `sequence` dispatch: one step sends a part down the line, in the lanes that take it."""
+
+from typing import Any
+
+from ....util.arrays import Array
+from ...tools.jit import inlined, int64, uint32, uint64
+from ...tools.vector import (
+    Vector,
+    any_lane,
+    equal,
+    fill,
+    greater,
+    load,
+    maximum,
+    minimum,
+    store,
+    where,
+)
+from ..totals import add_changeovers
+from .downtime import earliest, spell_at
+from .line import (
+    BUFFERS,
+    CHANGEOVERS,
+    CHOICE,
+    DOWNTIME,
+    FIRST_START,
+    MACHINE_ROWS,
+    NO_LIMIT,
+    VACATED,
+    WAITS,
+    RealLine,
+)
+from .machines import (
+    CHANGEOVER,
+    FINISH,
+    MACHINE,
+    ROOM,
+    START,
+    RealLanes,
+    add_work,
+    better,
+    note_finish,
+    note_start,
+    occupy,
+    raise_to,
+    tender,
+    true_start,
+)
+
+LOGGED, TRACED, CAP_RING, RINGS = range(4)  # the counters
+MACHINE_RULES = CHOICE | CHANGEOVERS | DOWNTIME
+_SHORT_RING = 6
+
+
+@inlined
+def nth_latest(lanes: RealLanes, ring: int, row: int) -> Vector:
+    """A ring holds the latest moments in ascending order, from the place that its counter gives."""
+    return load(lanes.state, row + lanes.counters[ring])
+
+
+@inlined
+def remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -> None:
+    """The earliest moment drops out. The new one is mostly the latest, and then stays put."""
+    state, place = lanes.state, lanes.counters[ring]
+    if size <= _SHORT_RING:  # It stands still, and all move down: there is no branch to foresee.
+        moment = maximum(moment, load(state, row))
+        for above in range(row + 1, row + size):
+            other = load(state, above)
+            store(state, above - 1, minimum(other, moment))
+            moment = maximum(other, moment)
+        store(state, row + size - 1, moment)
+        return
+    lanes.counters[ring] = place + 1 if place + 1 < size else 0
+    moment = maximum(moment, load(state, row + place))
+    for _ in range(size - 1):
+        below = place - 1 if place else size - 1
+        other = load(state, row + below)
+        if not any_lane(greater(other, moment)):
+            break
+        store(state, row + place, maximum(other, moment))
+        moment, place = minimum(other, moment), below
+    store(state, row + place, moment)
+
+
+@inlined
+def end_of(rules: int, operation: Any) -> int:
+    """Of the machines that could work it. Without a choice, loops over them compile to nothing."""
+    return int64(operation.end) if rules & CHOICE else int64(operation.first) + 1
+
+
+@inlined
+def lanes_on(rules: int, lanes: RealLanes, row: int, machine: int, taken: Vector) -> Vector:
+    """The lanes in which the operation is on this machine."""
+    return taken & equal(load(lanes.chosen, row), machine) if rules & CHOICE else taken
+
+
+@inlined
+def _find_spells(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, clock: Vector, taken: Vector
+) -> None:
+    """By a time before which no operation can start. Looked up on the way, each would stall."""
+    arrival = earliest(line.spells, clock, taken)
+    for index in range(line.route[part], line.route[part + uint32(1)]):
+        operation, finish = line.operations[index], int64(line.never)
+        for machine in range(int64(operation.first), end_of(rules, operation)):
+            room = load(lanes.state, machine * MACHINE_ROWS + VACATED)
+            start = max(arrival, earliest(line.spells, room, taken))
+            lanes.spells[uint64(machine)] = spell_at(line.spells, machine, start)
+            finish = min(
+                finish, start + (line.busy[part, machine] if rules & CHOICE else operation.busy)
+            )
+        arrival = finish + operation.gap
+
+
+@inlined
+def _block(
+    rules: int, lanes: RealLanes, operation: Any, chosen: Vector, room: Vector, taken: Vector
+) -> None:
+    """A part keeps its machine until the next, vacated at `room`, or a place before it is free."""
+    if operation.places == NO_LIMIT:
+        return
+    if operation.places:
+        ring, row = uint64(RINGS + operation.ring), int64(operation.ring_row)
+        place_free = nth_latest(lanes, ring, row)
+        remember(lanes, ring, row, int64(operation.places), room & taken)
+        room = minimum(room, place_free)
+    for machine in range(int64(operation.first), end_of(rules, operation)):
+        here = taken & equal(chosen, machine) if rules & CHOICE else taken
+        raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, room - operation.transport & here)
+
+
+@inlined
+def _book_route(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
+) -> Vector:
+    """Forward: each operation where it finishes first. Return the completion."""
+    state, spells, family, place = lanes.state, lanes.spells, fill(clock, line.family[part]), 0
+    changeovers = clock & 0
+    previous = line.parts[part].before
+    chosen = fill(clock, previous.first)
+    for index in range(line.route[part], line.route[part + uint32(1)]):
+        operation = line.operations[index]
+        first, end = int64(operation.first), end_of(rules, operation)
+        busy = worked = fill(clock, operation.busy)
+        booking = tender(
+            line, rules, state, first, busy, family, clock, taken, spells[uint64(first)]
+        )
+        if end == first + 1:
+            occupy(rules, state, first, booking[FINISH], family, taken)
+        else:
+            times = line.busy[part]
+            for machine in range(first + 1, end):
+                if times[uint64(machine)]:
+                    busy = fill(clock, times[uint64(machine)])
+                    other = tender(
+                        line,
+                        rules,
+                        state,
+                        machine,
+                        busy,
+                        family,
+                        clock,
+                        taken,
+                        spells[uint64(machine)],
+                    )
+                    booking = better(rules, booking, other)
+                    worked = where(equal(booking[MACHINE], machine), busy, worked)
+            for machine in range(first, end):
+                here = taken & equal(booking[MACHINE], machine)
+                occupy(rules, state, machine, booking[FINISH], family, here)
+            add_work(state, first, worked & taken)
+        store(lanes.starts, row + place, booking[START])
+        if rules & CHOICE:
+            store(lanes.chosen, row + place, booking[MACHINE])
+        if rules & WAITS:
+            store(lanes.finishes, place, booking[FINISH])
+        if rules & BUFFERS:
+            _block(rules, lanes, previous, chosen, booking[ROOM], taken)
+            previous, chosen = operation, booking[MACHINE]
+        changeovers = changeovers + booking[CHANGEOVER]
+        clock, place = booking[FINISH] + operation.gap, place + 1
+    if rules & CHANGEOVERS:
+        add_changeovers(lanes.totals, changeovers & taken)
+    return clock
+
+
+@inlined
+def _limit_waits(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
+) -> None:
+    """Backward: delay each operation until the wait after it is allowed."""
+    first, least_arrival = int64(line.route[part]), fill(taken, 0)
+    for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
+        operation, finish = line.operations[uint64(first + place)], load(lanes.finishes, place)
+        delayed = (
+            maximum(least_arrival - operation.gap, finish) if operation.limits_wait else finish
+        )
+        start = delayed + (load(lanes.starts, row + place) - finish)
+        store(lanes.starts, row + place, start)
+        for machine in range(int64(operation.first), end_of(rules, operation)):
+            note_finish(
+                rules,
+                lanes.state,
+                machine,
+                delayed & lanes_on(rules, lanes, row + place, machine, taken),
+            )
+        least_arrival = start - operation.max_wait
+
+
+@inlined
+def send(
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
+) -> Vector:
+    """One step. Delays only make a machine vacated later, so blocking need not wait for them."""
+    if rules & DOWNTIME:
+        _find_spells(line, rules, lanes, part, clock, taken)
+    completion = _book_route(line, rules, lanes, part, row, clock, taken)
+    if rules & WAITS:
+        _limit_waits(line, rules, lanes, part, row, taken)
+    return completion
+
+
+@inlined
+def leave_downtime(
+    line: RealLine, lanes: RealLanes, part: int, row: int, count: int, taken: Vector
+) -> None:
+    """Move the first `count` starts of the part out of the spells in which they may lie."""
+    for place in range(count):
+        operation = line.operations[line.route[part] + uint64(place)]
+        start = load(lanes.starts, row + place)
+        chosen = (
+            load(lanes.chosen, row + place) if line.rules & CHOICE else fill(start, operation.first)
+        )
+        store(
+            lanes.starts,
+            row + place,
+            true_start(line, lanes, operation, chosen, start, taken),
+        )
+
+
+@inlined
+def note_starts(line: RealLine, lanes: RealLanes, part: int, row: int, taken: Vector) -> None:
+    first = int64(line.route[part])
+    for place in range(int64(line.route[part + uint32(1)]) - first):
+        operation = line.operations[uint64(first + place)]
+        for machine in range(int64(operation.first), int64(operation.end)):
+            note_start(
+                lanes.state,
+                machine,
+                load(lanes.starts, row + place),
+                lanes_on(line.rules, lanes, row + place, machine, taken),
+            )
+
+
+@inlined
+def entered_at(line: RealLine, part: int, first_start: Vector) -> Vector:
+    entered = line.parts[part].entered
+    return first_start if entered == NO_LIMIT else fill(first_start, entered)
+
+
+@inlined
+def some_machine_waits(line: RealLine, state: Array) -> bool:
+    """Whether, in any lane, a machine has yet to note its FIRST_START."""
+    for machine in range(len(line.load)):
+        if line.load[machine] and any_lane(
+            equal(load(state, machine * MACHINE_ROWS + FIRST_START), line.never)
+        ):
+            return True
+    return False
