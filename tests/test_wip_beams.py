@@ -66,8 +66,9 @@ IDLE_MACHINE = Cell(np.insert(BASE.busy, 3, 0, axis=1))
         (Cell(np.ones((50, 6))), SMOOTH, {}),
         (BASE, ("mean_wip", "makespan", "tardiness"), {}),
         (BASE, SMOOTH, {"precedence": [(40, 2), (2, 9)], "timing": "pull"}),
+        (BASE.replace(downtime={"M3": [(20, 50)]}, buffer=2), SMOOTH, {}),
     ],
-    ids=["idle machine", "equal parts", "three objectives", "precedence under pull"],
+    ids=["idle machine", "equal parts", "three objectives", "precedence under pull", "real"],
 )
 def test_odd_cells_are_searched_alike_on_any_threads(cell, objectives, options):
     problem = CellSchedulingProblem(cell, objectives, **options)
@@ -80,3 +81,16 @@ def test_odd_cells_are_searched_alike_on_any_threads(cell, objectives, options):
     np.testing.assert_allclose(
         one.F[:5], reference(cell, one.X[:5], "sequence", objectives, timing=timing)
     )
+
+
+@pytest.mark.parametrize(
+    ("cell", "options"),
+    [
+        (BASE.replace(buffer=0), {}),
+        (BASE.replace(max_wait=1), {}),
+        (BASE, {"wip_cap": 5}),
+        (BASE.with_parallel({"M2": 2}), {}),
+    ],
+)
+def test_no_beams_are_offered_where_a_rule_makes_it_another_line(cell, options):
+    assert CellSchedulingProblem(cell, SMOOTH, **options).engine.wip_beams() is None

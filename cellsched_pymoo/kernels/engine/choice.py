@@ -3,10 +3,12 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..timing.line import FIFO, PRIORITY, SEQUENCE, FixedOrder, pack
 from ..timing.real.line import BUFFERS, CHOICE, DOWNTIME, NO_LIMIT, RealLine, pack_real
 from .base import Engine
-from .constructions import BlockingBeams, MakespanBeams, NoWaitTours
+from .constructions import BlockingBeams, MakespanBeams, NoWaitTours, WipBeams
 from .in_sequence import SequenceEngine
 from .overtaking import OvertakingEngine
 from .real import RealOvertakingEngine, RealSequenceEngine
@@ -36,7 +38,9 @@ def engine_for(ticks: Any, policy: Any, fixed: FixedOrder) -> Engine:
     pushed = SequenceEngine(*pack(ticks, fixed, overtaking=False), general)
     if policy.timing == "push":
         return pushed
-    return RealSequenceEngine(*pack_real(ticks, policy, fixed), pushed, pushed.makespan_beams())
+    return RealSequenceEngine(
+        *pack_real(ticks, policy, fixed), pushed, pushed.makespan_beams(), pushed.wip_beams()
+    )
 
 
 class _General:
@@ -54,8 +58,9 @@ class _General:
         if (rule := _RULES[self.policy.dispatch]) != SEQUENCE:
             return RealOvertakingEngine(line, grid, rule)
         if self.ticks.progress is not None:
-            return RealSequenceEngine(line, grid, None, None, self.ticks.progress.begun)
-        return RealSequenceEngine(line, grid, None, _makespan_beams(self.ticks, line))
+            return RealSequenceEngine(line, grid, begun=self.ticks.progress.begun)
+        beams = _makespan_beams(self.ticks, line), _wip_beams(self.ticks, line)
+        return RealSequenceEngine(line, grid, None, *beams)
 
 
 def _makespan_beams(ticks: Any, line: RealLine) -> MakespanBeams | None:
@@ -72,3 +77,20 @@ def _makespan_beams(ticks: Any, line: RealLine) -> MakespanBeams | None:
         # Blocking can put every operation on one path, as overtaking can.
         return BlockingBeams(*pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=True))
     return None
+
+
+def _wip_beams(ticks: Any, line: RealLine) -> WipBeams | None:
+    """Those of the line without its rules: what fits there still does, if they are loose."""
+    is_tight = (
+        (line.operations["places"] == 0).any()
+        or (
+            ticks.max_wait is not None
+            and ticks.max_wait[1:].min(initial=np.inf) < line.operations["busy"].mean()
+        )
+        or NO_LIMIT != line.wip_cap < len(line.stations)
+    )
+    if is_tight or line.rules & CHOICE:
+        return None
+    return WipBeams.if_they_pay(
+        *pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=False)
+    )

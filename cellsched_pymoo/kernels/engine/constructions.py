@@ -124,11 +124,12 @@ class WipBeams:
 
     N_VARIATIONS = N_VARIATIONS
 
-    @staticmethod
-    def pays(line: Line) -> bool:
+    @classmethod
+    def if_they_pay(cls, line: Line, grid: Grid) -> "WipBeams | None":
         """On few parts or short routes, annealing needs no help."""
         n_parts = len(line.release)
-        return n_parts - line.n_frozen > _FEW_PARTS and len(line.busy) >= _SHORT_ROUTE * n_parts
+        pays = n_parts - line.n_frozen > _FEW_PARTS and len(line.busy) >= _SHORT_ROUTE * n_parts
+        return cls(line, grid) if pays else None
 
     @staticmethod
     def suits(weights: Array) -> bool:

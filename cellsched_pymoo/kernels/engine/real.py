@@ -64,8 +64,9 @@ class _OneLane(Engine):
 class RealSequenceEngine(_OneLane, LaneEngine):
     line: RealLine
     # Under pull alone, completions are those of the plain line, whose kernels are faster.
-    pushed: SequenceEngine | None
-    beams: MakespanBeams | None
+    pushed: SequenceEngine | None = None
+    for_makespan: MakespanBeams | None = None
+    for_wip: WipBeams | None = None
     begun: Array = field(default_factory=lambda: _OneLane.begun)
 
     most_parts_to_prove = 12
@@ -93,13 +94,13 @@ class RealSequenceEngine(_OneLane, LaneEngine):
         return self.pushed.tardiness_beams() if self.pushed else None
 
     def wip_beams(self) -> WipBeams | None:
-        return self.pushed.wip_beams() if self.pushed else None
+        return self.for_wip
 
     def is_deceptive(self, scalarization: Scalarization) -> bool:
         return self.pushed is not None and self.pushed.is_deceptive(scalarization)
 
     def makespan_beams(self) -> MakespanBeams | None:
-        return self.beams
+        return self.for_makespan
 
     def landscape(self, scalarization: Scalarization) -> Landscape:
         return self.pushed.landscape(scalarization) if self.pushed else Landscape.SMOOTH
