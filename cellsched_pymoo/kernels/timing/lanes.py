@@ -106,16 +106,17 @@ def work(line: Line, before: Lanes, lanes: Lanes, steps: Array, n_steps: int, wa
             family, changeovers = line.family[part], clock & 0
             for operation in range(first, end):
                 station = line.machine[operation]
-                ready = load(free, station)
+                ready = was_free = load(free, station)
                 if line.has_changeovers:
                     families = load(lanes.last_family, station)
                     if lanes.common_family[station] == _MIXED:
                         ready = ready + gather(line.changeover[station, family], families)
                     else:
                         ready = (
-                            ready + line.changeover[station, family, lanes.common_family[station]]
+                            ready
+                            + line.changeover[station, family, uint32(lanes.common_family[station])]
                         )
-                    changeovers = changeovers + (ready - load(free, station))
+                    changeovers = changeovers + (ready - was_free)
                     store(lanes.last_family, station, families & passed | taken & family)
                     if takers == ALL_LANES:
                         lanes.common_family[station] = family
@@ -128,7 +129,7 @@ def work(line: Line, before: Lanes, lanes: Lanes, steps: Array, n_steps: int, wa
                     begun = minimum(load(first_start, station), start | passed & line.never)
                     store(first_start, station, begun)
                 finish = start + line.busy[operation]
-                store(free, station, maximum(load(free, station), finish & taken))
+                store(free, station, maximum(was_free, finish & taken))
                 clock = finish + line.onward[operation]
             if line.has_changeovers and wanted & 1 << CHANGEOVER_TIME:
                 add_changeovers(totals, changeovers & taken)

@@ -216,15 +216,14 @@ def least(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def gather(_: Any, array: Any, indices: Any) -> Any:
-    """`array.flat[indices]`, of a contiguous array."""
+    """`array.flat[indices]`, of a contiguous array; no index is negative."""
     result = _VectorType(array.dtype, indices.width)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.Constant(context.get_value_type(result), ir.Undefined)
         for lane in map(_INDEX, range(indices.width)):
-            address = _element(
-                context, builder, array, args[0], builder.extract_element(args[1], lane)
-            )
+            index = builder.zext(builder.extract_element(args[1], lane), ir.IntType(64))
+            address = _element(context, builder, array, args[0], index)
             vector = builder.insert_element(vector, builder.load(address), lane)
         return vector
 
