@@ -34,6 +34,10 @@ def rule_cells() -> dict[str, tuple[Cell, dict[str, Any]]]:
             cell.replace(downtime=dict(zip(cell.machines, spells, strict=True))),
             {},
         ),
+        "the same, ten times as long and as far apart": (
+            cell.replace(downtime=dict(zip(cell.machines, 10 * spells, strict=True))),
+            {},
+        ),
     }
 
 

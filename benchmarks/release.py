@@ -6,7 +6,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from common import table
 
 RELEASE = "468b57d"
@@ -47,7 +46,7 @@ for name in sys.stdin:
 
 
 def against_release() -> str:
-    """Two processes take turns; the first round, which compiles, is not counted."""
+    """Two processes take turns; the fastest round of each counts, as noise only ever adds time."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
@@ -60,7 +59,7 @@ def against_release() -> str:
         rows = []
         for name in names:
             rounds = [[_ask(worker, name) for worker in workers] for _ in range(ROUNDS + 1)][1:]
-            ratio = np.median([ours[0] / theirs[0] for ours, theirs in rounds])
+            ratio = min(ours[0] for ours, _ in rounds) / min(theirs[0] for _, theirs in rounds)
             is_same = all(ours[1] == theirs[1] for ours, theirs in rounds)
             rows.append([name, "yes" if is_same else "no", f"{ratio - 1:+.1%}"])
         for worker in workers:
