@@ -23,7 +23,7 @@ from .swarm import Swarm
 POP_SIZES = (4, 16)  # for one objective, and for several
 # After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
 ENOUGH = 10.0
-CYCLE_LENGTHS = {Activity.RESTART: 0.05, Activity.POLISH: 3.0}  # in these, for recipes with them
+RESTART_SHARE = 0.05  # of that, for coolings that are meant to be many
 SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
@@ -85,7 +85,7 @@ class AnnealingScheme(Scheme):
         starts = seeds.sequences[np.arange(count) % len(seeds.F)]
         self.swarm = Swarm(problem, starts, self.sampled, self.rng)
         enough = ENOUGH * problem.n_free**2.5 * self.per_move * count
-        enough *= math.prod(CYCLE_LENGTHS.get(activity, 1) for activity in dict(self.recipe))
+        enough *= RESTART_SHARE if Activity.RESTART in dict(self.recipe) else 1
         self.plan = Plan(
             self.recipe, enough, self.per_move * moves_per_step(problem.n_var, 0) * count
         )
