@@ -21,7 +21,8 @@ _N_RESULTS = 32
 _SLICE = 0.02  # nominal seconds between looks at the clock
 # The fewest and the most parts that a beam inherits, at the head and at the tail.
 _FLOW_ENDS, _WIP_ENDS = ((0, 1), (3, 6)), ((2, 6), (4, 9))
-_WIP_BEAMS_EACH, _NARROWEST, _N_WIP_RESULTS = 2, 2, 8
+_WIP_BEAMS_EACH = 2  # for a particle, or fewer where they could not be _NARROWEST wide
+_NARROWEST, _N_WIP_RESULTS = 2, 8
 # The best weight on idle time differs from cell to cell, so narrow beams try a range first.
 _TRIAL_WEIGHTS = np.array([2.8, 1.4, 0.7, 0.35])
 _TRIAL_SHARE = 0.25

@@ -41,15 +41,14 @@ def wip_prices(line: Line, grid: Grid, weights: Array, variation: Array) -> Pric
     is_pair = np.append(False, (line.load[1:] > 0) & (line.load[:-1] > 0))
     stagger = is_pair * np.exp(-0.77 + variation[3]) / (n_machines * spread)
     best_stagger = typical * (0.97 + 0.35 * haste + variation[4])
+    # The linear part of (stagger - best_stagger) ** 2, as a price on when each machine is free.
     centring = 2 * best_stagger * np.diff(stagger, append=0)
 
     # What a part will cost when its turn comes. Without this, the awkward ones would be left over.
     by_work = 0.73 + variation[5] - 0.74 * downstream + 1.7 * (line.load / line.load.mean() - 1)
     by_work = by_work / n_machines - 0.037 * is_first + 0.8 * free
-    roughness = (np.diff(busy, axis=0) ** 2).sum(axis=0) / spread
-    awkward = (0.44 + 0.06 * haste) * typical * (busy > 0).sum(axis=0) + (
-        0.12 + 0.08 * haste
-    ) * roughness
+    visits, roughness = (busy > 0).sum(axis=0), (np.diff(busy, axis=0) ** 2).sum(axis=0) / spread
+    awkward = (0.44 + 0.06 * haste) * typical * visits + (0.12 + 0.08 * haste) * roughness
     return Prices.of(
         due=np.zeros(n_parts),
         weight=np.full(n_parts, per_throughput),

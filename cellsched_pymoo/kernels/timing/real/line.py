@@ -177,7 +177,7 @@ def _parts(ticks: Any, transport: Array, operations: Array, route: Array, whole:
         own = list(rows)
         _, machine, _, finish, _, vacated = own[-1]
         before = operations[route[part] + len(own) - 1].copy()
-        before["first"] = machine
+        before["first"], before["end"] = machine, machine + 1
         before["transport"] = before["transport"] if vacated < 0 else np.iinfo(whole).max // 2
         parts[part] = finish + before["gap"], own[0][2], before
     return parts
