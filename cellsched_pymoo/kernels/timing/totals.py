@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...util.arrays import Array
-from ..tools.jit import inlined
-from ..tools.vector import Vector, as_float, ceil, load, maximum, minimum, store
+from ..tools.jit import inlined, int64
+from ..tools.vector import Vector, any_lane, as_float, ceil, greater, load, maximum, minimum, store
 from .line import (
     CHANGEOVER_TIME,
     COMBINED,
@@ -47,7 +47,9 @@ def tally(
     if wanted & 1 << FLOW_TIME:
         flow = as_float(clock - line.release[part] & taken)
         store(totals, FLOW_TIME, load(totals, FLOW_TIME) + flow)
-    if wanted & (1 << TARDINESS | 1 << LATE_PARTS):
+    if wanted & (1 << TARDINESS | 1 << LATE_PARTS) and any_lane(
+        greater(clock, int64(min(max(line.due[part], -1.0), line.never)))
+    ):
         late = maximum(as_float(clock) - line.due[part], 0.0) * as_float(taken & 1)
         store(totals, TARDINESS, load(totals, TARDINESS) + late * line.weight[part])
         if wanted & 1 << LATE_PARTS:
