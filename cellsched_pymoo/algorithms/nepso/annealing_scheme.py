@@ -23,7 +23,7 @@ from .swarm import Swarm
 POP_SIZES = (4, 16)  # for one objective, and for several
 # After this x parts ** 2.5 moves, a new cooling gains more than a slower one.
 ENOUGH = 10.0
-RESTART_SHARE = 0.05  # of that, for coolings that are meant to be many
+RESTART_SHARE = 0.25  # of that, for coolings that are meant to be many
 SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
@@ -43,8 +43,7 @@ class AnnealingScheme(Scheme):
         engine, coefficients = problem.engine, problem.coefficients
         self.recipe = recipe_for(engine, coefficients, settings.seeding, settings.swarm)
         activities = dict(self.recipe)
-        is_many = len(coefficients) > 1 or Activity.RESTART in activities
-        self.count = settings.pop_size or POP_SIZES[is_many]
+        self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1]
         limited = np.isin(OBJECTIVES, list(problem.limits))
         self.per_move = engine.seconds_per_move(
             Scalarization.linear(coefficients.sum(axis=0) + limited)

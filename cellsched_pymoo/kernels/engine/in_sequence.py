@@ -86,9 +86,8 @@ class SequenceEngine(LaneEngine):
         return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)
 
     def is_deceptive(self, scalarization: Scalarization) -> bool:
-        """Changeovers bind parts into campaigns, whose order decides lateness and freezes early."""
-        is_late = self.landscape(scalarization) is Landscape.BASINS
-        return is_late and bool(self.line.has_changeovers) and self.n_free <= _MOST_TO_RESTART
+        """Which parts, or which campaigns, will be late is settled early in a cooling."""
+        return self.landscape(scalarization) is Landscape.BASINS and self.n_free <= _MOST_TO_RESTART
 
     def landscape(self, scalarization: Scalarization) -> Landscape:
         if np.flatnonzero(scalarization.used).tolist() == [TARDINESS]:
