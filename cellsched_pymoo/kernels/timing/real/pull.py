@@ -50,9 +50,8 @@ def _pull_route(
                 line, rules, lanes.state, machine, busy, family, pushed, deadline, here, is_closing
             )
             start = where(here, held, start) if rules & CHOICE else held
-        if (
-            rules & TRACE
-        ):  # Otherwise the lanes share these with their head, which needs them again.
+        # In a search, the lanes share the starts with their head, which needs them again.
+        if rules & TRACE:
             store(lanes.starts, row + place, start)
     return start
 
