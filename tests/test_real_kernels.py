@@ -1,5 +1,7 @@
 """The real cell's kernels against the plain Python timetable, and the searches on top of them."""
 
+from dataclasses import replace
+
 import numba
 import numpy as np
 import pytest
@@ -66,6 +68,20 @@ def test_insertion_scan(mix, seed):
     engine = CellSchedulingProblem(cell, **options).engine
     (scanned,) = engine.insertions(sequence[None], first, ALL_METRICS, Workspace())
     assert_scores(scanned, cell, all_insertions(sequence, first), options)
+
+
+@settings(max_examples=150)
+@given(real_cells(24, scales=[1]), seeds, st.sampled_from([0, 2, 4, 8]))
+def test_spells_are_found_whatever_their_density_was_taken_to_be(mix, seed, at_once):
+    (cell, options), rng = mix, np.random.default_rng(seed)
+    begins = rng.integers(0, 10 * cell.n_parts, (cell.n_machines, 2 * cell.n_parts))
+    spells = np.dstack([begins, begins + rng.integers(1, 4, begins.shape)])
+    cell = cell.replace(max_wait=None, downtime=dict(zip(cell.machines, spells, strict=True)))
+    sequence, engine = shuffled(cell, seed), CellSchedulingProblem(cell, **options).engine
+    taken = engine.line.spells._replace(at_once=at_once, is_dense=at_once > 2)
+    engine = replace(engine, line=engine.line._replace(spells=taken))
+    scanned = np.vstack([*engine.insertions(sequence[None], 0, ALL_METRICS, Workspace())])
+    assert_scores(scanned, cell, all_insertions(sequence, 0), options)
 
 
 @settings(max_examples=400)

@@ -209,7 +209,7 @@ def _seconds_per_option(line: RealLine) -> float:
     """For one part on one of the machines that could work it."""
     extras = {
         CHANGEOVERS: 4e-9,
-        DOWNTIME: 5e-9 + 3.5e-9 * line.spells.at_once,
+        DOWNTIME: 4e-9 + 3.5e-9 * line.spells.at_once,
         BUFFERS: 6e-9,
         WAITS: 5e-9,
     }

@@ -65,6 +65,9 @@ def work(
         store(lanes.totals, metric, load(before.totals, metric))
     for counter in range(len(counters)):
         counters[counter] = before.counters[counter]
+    if rules & DOWNTIME:
+        for row in range(len(lanes.cursors)):
+            lanes.cursors[row] = before.cursors[row]
     zero = load(lanes.state, 0) & 0
     known_now = wanted & ~_MOVED_BY_PULL if rules & PULL else wanted
     opening = known_now & 1 << UNDERUTILIZATION != 0 and some_machine_waits(line, lanes.state)
@@ -91,22 +94,15 @@ def work(
         else:
             clock = send(line, rules, lanes, part, row, clock, taken)
 
-        n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
         if rules & DOWNTIME and wanted & _MOVED_BY_PULL:
-            leave_downtime(
-                line,
-                lanes,
-                part,
-                row,
-                n_operations if rules & (PULL | TRACE) else min(n_operations, 1),
-                taken,
-            )
+            leave_downtime(line, rules, lanes, part, row, taken)
         if opening:
             note_starts(line, lanes, part, row, taken)
             opening = some_machine_waits(line, lanes.state)
         if line.wip_cap != NO_LIMIT:
             remember(lanes, uint64(CAP_RING), line.cap_row, line.wip_cap, clock & taken)
         if rules & (PULL | TRACE):
+            n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
             store(lanes.starts, row + n_operations, clock)
             lanes.log[counters[LOGGED], 0], lanes.log[counters[LOGGED], 1] = part, takers
             counters[TRACED] += n_operations + 1
@@ -143,6 +139,8 @@ def spread_last_lane(line: RealLine, lanes: RealLanes, head: RealLanes) -> bool:
         store(head.totals, metric, lanes.totals[metric, LANES - 1])
     for counter in range(len(lanes.counters)):
         head.counters[counter] = lanes.counters[counter]
+    for row in range(len(lanes.cursors)):
+        head.cursors[row] = lanes.cursors[row]
     return True
 
 

@@ -138,7 +138,7 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
         family=ticks.family.astype(whole),
         changeover=changeover,
         load=busy.sum(axis=0).astype(float),
-        spells=Spells.of(downtime, busy[busy > 0].mean(), whole),
+        spells=Spells.of(downtime, busy[busy > 0].mean(), float(cycle), whole),
         rules=sum(bit for bit, is_on in switches.items() if is_on),
         changeovers_done=float(begun[:, 4].sum()),
         safety=safety,

@@ -25,7 +25,7 @@ from ...tools.vector import (
     where,
 )
 from ..line import CHANGEOVER_TIME, N_METRICS, UNDERUTILIZATION
-from .downtime import after, before, resumed, through, uptime
+from .downtime import after, aim, backward, before, forward, out_of, resumed, through, uptime
 from .line import (
     BUFFERS,
     CHANGEOVERS,
@@ -56,9 +56,9 @@ class RealLanes(NamedTuple):
     state: Array  # MACHINE_ROWS for each machine; then rings of the latest moments, for limits
     totals: Array
     counters: Array  # how far the log and the starts are filled, then where each ring begins
+    cursors: Array  # by row of the spells
     # The rest is shared by a head and the lanes that go on from it.
     finishes: Array  # by operation, of the part under way
-    spells: Array  # by machine: where to begin looking for that part's downtime
     starts: Array  # by operation: of that part or, under pull, of all steps, with their completions
     chosen: Array  # likewise, the machines
     log: Array  # under pull: the steps so far
@@ -73,8 +73,8 @@ class RealLanes(NamedTuple):
             aligned_zeros((line.cap_row + max(line.wip_cap, 0), *width), whole),
             aligned_zeros((N_METRICS, *width), float),
             aligned_zeros((3 + n_stations,), np.int64),
+            aligned_zeros((2 * len(line.load),), np.uint64),
             aligned_zeros((n_stations, *width), whole),
-            aligned_zeros(line.load.shape, np.uint64),
             aligned_zeros((n_traced, *width), whole),
             aligned_zeros((n_traced if line.rules & CHOICE else 0, *width), whole),
             aligned_zeros((n_steps, 2), np.uint32),
@@ -82,8 +82,8 @@ class RealLanes(NamedTuple):
 
     def follower(self) -> "RealLanes":
         """Lanes that can go on from these."""
-        own = (aligned_zeros(array.shape, array.dtype) for array in self[:3])
-        return RealLanes._make([*own, *self[3:]])
+        own = (aligned_zeros(array.shape, array.dtype) for array in self[:4])
+        return RealLanes._make([*own, *self[4:]])
 
 
 @helper
@@ -95,6 +95,7 @@ def clear(line: RealLine, lanes: RealLanes) -> None:
         store(lanes.state, machine * MACHINE_ROWS + VACATED, line.free_from[machine])
         store(lanes.state, machine * MACHINE_ROWS + FIRST_START, line.never)
         store(lanes.state, machine * MACHINE_ROWS + FAMILY, line.no_family)
+        lanes.cursors[forward(machine)] = line.spells.first[forward(machine), 0]
     for metric in range(N_METRICS):
         store(lanes.totals, metric, 0.0)
     store(lanes.totals, CHANGEOVER_TIME, line.changeovers_done)
@@ -114,31 +115,35 @@ def _changeover(line: RealLine, machine: int, old: Vector, new: Vector) -> Vecto
 def tender(
     line: RealLine,
     rules: int,
-    state: Array,
+    lanes: RealLanes,
     machine: int,
     busy: Vector,
     family: Vector,
     arrival: Vector,
-    lanes: Vector,
-    spell: int,
+    taken: Vector,
+    is_aimed: bool,
 ) -> Booking:
     """How this machine would work the part, after all that it has been given.
 
-    Under downtime, no spell before `spell` may reach past the start.
+    `is_aimed`: its cursor is ready for this start.
     """
+    state, spells, row = lanes.state, line.spells, forward(machine)
     room = ready = load(state, machine * MACHINE_ROWS + VACATED)
     changeover = fill(room, 0)
+    if rules & DOWNTIME and not is_aimed:
+        soonest = room if rules & CHANGEOVERS else maximum(arrival, room)
+        aim(spells, lanes.cursors, row, soonest, taken)
     if rules & CHANGEOVERS:
         changeover = _changeover(
             line, machine, load(state, machine * MACHINE_ROWS + FAMILY), family
         )
         ready = room + changeover
         if rules & DOWNTIME:
-            ready = after(line.spells, machine, room, changeover, lanes)
+            ready = through(spells, lanes.cursors, row, room, room, changeover, taken)
     start = maximum(arrival, ready)
     finish = start + busy
     if rules & DOWNTIME:
-        finish = through(line.spells, spell, start, busy, lanes)
+        finish = through(spells, lanes.cursors, row, room, start, busy, taken)
     return fill(room, machine), start, finish, changeover, room
 
 
@@ -200,8 +205,7 @@ def true_start(
     """The start just booked, out of the downtime of whichever of the `able` machines it is on."""
     for machine in range(int64(able.first), int64(able.end)):
         here = taken & equal(chosen, machine)
-        tick = through(line.spells, lanes.spells[uint64(machine)], start, fill(start, 1), here)
-        start = where(here, tick - 1, start)
+        start = out_of(line.spells, lanes.cursors[forward(machine)], start, here)
     return start
 
 
@@ -219,44 +223,49 @@ def write_operation(
 
 
 @inlined
-def begin_pull(line: RealLine, state: Array) -> None:
+def begin_pull(line: RealLine, lanes: RealLanes) -> None:
     """While pulling, FIRST_START and FAMILY are those of the part that follows on the machine."""
     for machine in range(len(line.load)):
-        store(state, machine * MACHINE_ROWS + FAMILY, line.no_family)
+        store(lanes.state, machine * MACHINE_ROWS + FAMILY, line.no_family)
+        lanes.cursors[backward(machine)] = line.spells.first[backward(machine), 0]
 
 
 @inlined
 def hold_back(
     line: RealLine,
     rules: int,
-    state: Array,
+    lanes: RealLanes,
     machine: int,
     busy: Vector,
     family: Vector,
     pushed: Vector,
     deadline: Vector,
-    lanes: Vector,
+    taken: Vector,
     is_closing: bool,
 ) -> Vector:
     """The latest start that ends by the deadline and in time for the follower, in marked lanes.
 
     `is_closing`: it may be the last on its machine.
     """
-    row = machine * MACHINE_ROWS
+    state, row = lanes.state, machine * MACHINE_ROWS
     follower = needed = load(state, row + FIRST_START)
     if rules & CHANGEOVERS:
         next_family = load(state, row + FAMILY)
         changeover = _changeover(line, machine, family, next_family)
-        store(state, row + FAMILY, where(lanes, family, next_family))
+        store(state, row + FAMILY, where(taken, family, next_family))
         needed = follower - changeover
         if rules & DOWNTIME:
-            needed = before(line.spells, machine, follower, changeover, lanes)
+            needed = before(
+                line.spells, lanes.cursors, machine, follower, follower, changeover, taken
+            )
     latest = minimum(deadline, needed) - busy
     if rules & DOWNTIME:
-        latest = before(line.spells, machine, minimum(deadline, needed), busy, lanes)
+        latest = before(
+            line.spells, lanes.cursors, machine, follower, minimum(deadline, needed), busy, taken
+        )
     start = maximum(pushed, latest)
-    store(state, row + FIRST_START, where(lanes, start, follower))
-    is_last = lanes & equal(follower, line.never)
+    store(state, row + FIRST_START, where(taken, start, follower))
+    is_last = taken & equal(follower, line.never)
     if is_closing and any_lane(is_last):
         finish = start + busy
         if rules & DOWNTIME:

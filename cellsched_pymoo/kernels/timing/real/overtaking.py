@@ -29,7 +29,7 @@ from ...tools.vector import (
 )
 from ..line import N_METRICS, PART_BITS, PRIORITY, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, add_changeovers, in_units, tally
-from .downtime import earliest, resumed, spell_at
+from .downtime import resumed
 from .line import CHANGEOVERS, DOWNTIME, MACHINE_ROWS, PULL, TRACE, VACATED, RealGrid, RealLine
 from .machines import (
     CHANGEOVER,
@@ -190,14 +190,7 @@ def _serve(
             if machine == first or not station.same_times:
                 busy = gather(grid.busy[machine], part)
             able = greater(busy, 0)
-            if rules & DOWNTIME:
-                ready = maximum(arrival, load(state, machine * MACHINE_ROWS + VACATED))
-                lanes.spells[machine] = spell_at(
-                    line.spells, machine, earliest(line.spells, ready, able)
-                )
-            own = tender(
-                line, rules, state, machine, busy, family, arrival, able, lanes.spells[machine]
-            )
+            own = tender(line, rules, lanes, machine, busy, family, arrival, able, boolean(False))
             own = own[0], own[1], where(able, own[FINISH], never), own[3], own[4]
             booking = own if machine == first else better(rules, booking, own)
             worked = where(equal(booking[MACHINE], machine), busy, worked)
@@ -231,9 +224,9 @@ def _serve(
 
 
 @helper
-def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, state: Array, count: int) -> None:
+def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, lanes: RealLanes, count: int) -> None:
     """From the last station to the first; `entered` holds when a part's next operation starts."""
-    begin_pull(line, state)
+    begin_pull(line, lanes)
     for index in range(len(line.stations) - 1, -1, -1):
         station = line.stations[index]
         for row in range(3 * ((index + 1) * count - 1), 3 * index * count - 1, -3):
@@ -252,7 +245,7 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, state: Array, coun
                 held = hold_back(
                     line,
                     line.rules,
-                    state,
+                    lanes,
                     machine,
                     busy,
                     family,
@@ -288,7 +281,7 @@ def score_first(
         _sort(times, ranks, count)
         _serve(line, grid, rule, rules, wanted, queues, lanes, index, count)
     if rules & PULL:
-        _pull(line, grid, queues, lanes.state, count)
+        _pull(line, grid, queues, lanes, count)
 
     for place in range(count):
         store_each(queues.completion, load(ranks, place) & _PART, load(times, place))

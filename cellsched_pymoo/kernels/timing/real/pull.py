@@ -47,7 +47,7 @@ def _pull_route(
                 start, line.busy[part, uint64(machine)] if rules & CHOICE else operation.busy
             )
             held = hold_back(
-                line, rules, lanes.state, machine, busy, family, pushed, deadline, here, is_closing
+                line, rules, lanes, machine, busy, family, pushed, deadline, here, is_closing
             )
             start = where(here, held, start) if rules & CHOICE else held
         # In a search, the lanes share the starts with their head, which needs them again.
@@ -60,7 +60,7 @@ def _pull_route(
 def pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
     """Go back through all steps, the head's too, and start each operation as late as it may."""
     row, is_closing = lanes.counters[TRACED], boolean(True)
-    begin_pull(line, lanes.state)
+    begin_pull(line, lanes)
     for step in range(lanes.counters[LOGGED] - 1, -1, -1):
         part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
         row -= int64(line.route[part + uint32(1)]) - int64(line.route[part]) + 1

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ....util.arrays import Array
-from ...tools.jit import inlined, int64, uint32, uint64
+from ...tools.jit import boolean, inlined, int64, uint32, uint64
 from ...tools.vector import (
     Vector,
     any_lane,
@@ -17,7 +17,7 @@ from ...tools.vector import (
     where,
 )
 from ..totals import add_changeovers
-from .downtime import earliest, spell_at
+from .downtime import earliest, forward, spell_at
 from .line import (
     BUFFERS,
     CHANGEOVERS,
@@ -26,6 +26,8 @@ from .line import (
     FIRST_START,
     MACHINE_ROWS,
     NO_LIMIT,
+    PULL,
+    TRACE,
     VACATED,
     WAITS,
     RealLine,
@@ -95,7 +97,7 @@ def lanes_on(rules: int, lanes: RealLanes, row: int, machine: int, taken: Vector
 
 
 @inlined
-def _find_spells(
+def _aim_cursors(
     line: RealLine, rules: int, lanes: RealLanes, part: int, clock: Vector, taken: Vector
 ) -> None:
     """By a time before which no operation can start. Looked up on the way, each would stall."""
@@ -105,7 +107,7 @@ def _find_spells(
         for machine in range(int64(operation.first), end_of(rules, operation)):
             room = load(lanes.state, machine * MACHINE_ROWS + VACATED)
             start = max(arrival, earliest(line.spells, room, taken))
-            lanes.spells[uint64(machine)] = spell_at(line.spells, machine, start)
+            lanes.cursors[forward(machine)] = spell_at(line.spells, forward(machine), start)
             finish = min(
                 finish, start + (line.busy[part, machine] if rules & CHOICE else operation.busy)
             )
@@ -134,7 +136,8 @@ def _book_route(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
 ) -> Vector:
     """Forward: each operation where it finishes first. Return the completion."""
-    state, spells, family, place = lanes.state, lanes.spells, fill(clock, line.family[part]), 0
+    state, family, place = lanes.state, fill(clock, line.family[part]), 0
+    is_aimed = boolean(not rules & CHANGEOVERS)
     changeovers = clock & 0
     previous = line.parts[part].before
     chosen = fill(clock, previous.first)
@@ -142,9 +145,7 @@ def _book_route(
         operation = line.operations[index]
         first, end = int64(operation.first), end_of(rules, operation)
         busy = worked = fill(clock, operation.busy)
-        booking = tender(
-            line, rules, state, first, busy, family, clock, taken, spells[uint64(first)]
-        )
+        booking = tender(line, rules, lanes, first, busy, family, clock, taken, is_aimed)
         if end == first + 1:
             occupy(rules, state, first, booking[FINISH], family, taken)
         else:
@@ -153,15 +154,7 @@ def _book_route(
                 if times[uint64(machine)]:
                     busy = fill(clock, times[uint64(machine)])
                     other = tender(
-                        line,
-                        rules,
-                        state,
-                        machine,
-                        busy,
-                        family,
-                        clock,
-                        taken,
-                        spells[uint64(machine)],
+                        line, rules, lanes, machine, busy, family, clock, taken, is_aimed
                     )
                     booking = better(rules, booking, other)
                     worked = where(equal(booking[MACHINE], machine), busy, worked)
@@ -212,8 +205,8 @@ def send(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
 ) -> Vector:
     """One step. Delays only make a machine vacated later, so blocking need not wait for them."""
-    if rules & DOWNTIME:
-        _find_spells(line, rules, lanes, part, clock, taken)
+    if rules & (DOWNTIME | CHANGEOVERS) == DOWNTIME and line.spells.is_dense:
+        _aim_cursors(line, rules, lanes, part, clock, taken)
     completion = _book_route(line, rules, lanes, part, row, clock, taken)
     if rules & WAITS:
         _limit_waits(line, rules, lanes, part, row, taken)
@@ -222,15 +215,18 @@ def send(
 
 @inlined
 def leave_downtime(
-    line: RealLine, lanes: RealLanes, part: int, row: int, count: int, taken: Vector
+    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
 ) -> None:
-    """Move the first `count` starts of the part out of the spells in which they may lie."""
-    for place in range(count):
+    """Move those starts of the part that will be read out of the spells in which they may lie."""
+    first, end = 0, int64(line.route[part + uint32(1)]) - int64(line.route[part])
+    if not rules & (PULL | TRACE):
+        end = min(end, 1)
+    elif rules & PULL and not line.safety:  # Pull then finds all the others anew.
+        first = max(end - 1, 0)
+    for place in range(first, end):
         operation = line.operations[line.route[part] + uint64(place)]
         start = load(lanes.starts, row + place)
-        chosen = (
-            load(lanes.chosen, row + place) if line.rules & CHOICE else fill(start, operation.first)
-        )
+        chosen = load(lanes.chosen, row + place) if rules & CHOICE else fill(start, operation.first)
         store(
             lanes.starts,
             row + place,
