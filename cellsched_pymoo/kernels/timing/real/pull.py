@@ -14,6 +14,7 @@ from ...tools.vector import (
 from ..totals import THROUGHPUTS, tally
 from .line import (
     CHOICE,
+    DOWNTIME,
     TRACE,
     RealLine,
 )
@@ -65,7 +66,9 @@ def pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
         part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
         row -= int64(line.route[part + uint32(1)]) - int64(line.route[part]) + 1
         taken = lane_mask(lanes.log[step, 1], completion)
-        if is_closing or line.rules & (MACHINE_RULES | TRACE):
+        if not is_closing and line.rules & (MACHINE_RULES | TRACE) == DOWNTIME:
+            start = _pull_route(line, int64(DOWNTIME), lanes, part, row, taken, boolean(False))
+        elif is_closing or line.rules & (MACHINE_RULES | TRACE):
             start = _pull_route(line, line.rules, lanes, part, row, taken, is_closing)
             is_closing = is_closing and some_machine_waits(line, lanes.state)
         elif not any_lane(equal(taken, 0)):
