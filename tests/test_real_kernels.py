@@ -17,6 +17,7 @@ from cellsched_pymoo.kernels.engine.in_sequence import SMALLEST_BATCH
 from cellsched_pymoo.kernels.search.archive import Front
 from cellsched_pymoo.kernels.search.insertion import all_insertions
 from cellsched_pymoo.kernels.search.walk import BEST_COST, Cooling, Scalarization
+from cellsched_pymoo.kernels.timing.line import MAKESPAN
 from cellsched_pymoo.kernels.timing.totals import ALL_METRICS
 from cellsched_pymoo.model import OBJECTIVES
 from cellsched_pymoo.operators import AnnealingSearch
@@ -54,10 +55,25 @@ def test_worked_cases(case):
 
 @settings(max_examples=400)
 @given(real_cells(), seeds)
-def test_one_lane(mix, seed):
+def test_a_few_sequences(mix, seed):
     cell, options = mix
     X = np.array([shuffled(cell, seed + row) for row in range(2)])
     assert_scores(CellSchedulingProblem(cell, **options).engine.score(X), cell, X, options)
+
+
+@settings(max_examples=100)
+@given(real_cells(), seeds, st.booleans())
+def test_rows_that_leave_parts_out(mix, seed, same_parts):
+    cell, options = mix
+    rng, count = np.random.default_rng(seed), 1 + seed % cell.n_parts
+    X = np.array([rng.permutation(count if same_parts else cell.n_parts) for _ in range(19)])
+    engine = CellSchedulingProblem(cell, **options).engine
+    makespans = engine.score(X[:, :count])[:, MAKESPAN]
+    for row, makespan in zip(X, makespans, strict=True):
+        assert engine.score(row[None, :count])[0, MAKESPAN] == makespan
+        if options["dispatch"] == "sequence":  # Later parts cannot then delay these.
+            whole = [*row, *range(len(row), cell.n_parts)]
+            assert makespan == Schedule(cell, whole, **options).completion[row[:count]].max()
 
 
 @settings(max_examples=120)
@@ -168,7 +184,7 @@ def test_patching_reaches_the_optimum_of_a_small_no_wait_line(seed):
 
 
 @settings(max_examples=150)
-@given(real_cells(), seeds, st.sampled_from([2, SMALLEST_BATCH]))
+@given(real_cells(), seeds, st.sampled_from([2, SMALLEST_BATCH + 3]))
 def test_timetables(mix, seed, n_rows):
     cell, options = mix
     X = np.array([shuffled(cell, seed + row) for row in range(n_rows)])

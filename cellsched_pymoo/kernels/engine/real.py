@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +14,19 @@ from ..search.archive import Front, LocalArchive
 from ..search.enumerate_in_sequence import enumerate_in_sequence
 from ..search.neighbours import new_steps
 from ..search.walk import Cooling, Scalarization, Walk
-from ..timing.line import COMBINED, N_METRICS, PRIORITY
-from ..timing.real import in_sequence, overtaking
-from ..timing.real.line import BUFFERS, CHANGEOVERS, DOWNTIME, PULL, TRACE, WAITS, RealLine
+from ..timing.line import COMBINED, N_METRICS, PRIORITY, SEQUENCE
+from ..timing.real import in_sequence
+from ..timing.real.batch import score_batch
+from ..timing.real.line import (
+    BUFFERS,
+    CHANGEOVERS,
+    DOWNTIME,
+    NO_LIMIT,
+    PULL,
+    TRACE,
+    WAITS,
+    RealLine,
+)
 from ..timing.real.machines import RealLanes
 from ..timing.real.overtaking import RealQueues
 from ..timing.totals import ALL_METRICS
@@ -27,16 +37,17 @@ from .in_sequence import SMALLEST_BATCH, LaneEngine, SequenceEngine
 from .overtaking import QueueEngine
 
 
-class _OneLane(Engine):
-    """Unrelated sequences share no steps, so they are timed one at a time."""
+class _RealEngine(Engine):
+    """Its kernels can keep the whole timetable."""
 
-    begun: Array = np.empty((0, 6), int)  # as in the ticks' `progress`
+    begun: Array | None = None  # as in the ticks' `progress`
 
     def operations(self, sequences: Array) -> Array:
         operations = np.full((len(sequences), 2, *self.line.busy.shape), np.nan)
         self._time(sequences, np.empty(sequences.shape), operations)
-        part, machine, start, finish = self.begun[:, :4].T
-        operations[:, 0, part, machine], operations[:, 1, part, machine] = start, finish
+        if self.begun is not None:
+            part, machine, start, finish = self.begun[:, :4].T
+            operations[:, 0, part, machine], operations[:, 1, part, machine] = start, finish
         operations /= self.line.ticks_per_unit
         return operations
 
@@ -61,21 +72,25 @@ class _OneLane(Engine):
 
 
 @dataclass(frozen=True)
-class RealSequenceEngine(_OneLane, LaneEngine):
+class RealSequenceEngine(_RealEngine, LaneEngine):
     line: RealLine
     # Under pull alone, completions are those of the plain line, whose kernels are faster.
     pushed: SequenceEngine | None = None
     for_makespan: MakespanBeams | None = None
     for_wip: WipBeams | None = None
-    begun: Array = field(default_factory=lambda: _OneLane.begun)
+    begun: Array | None = None
 
     most_parts_to_prove = 12
 
     def _score_rows(self, line: RealLine, rows: Array, in_batches: bool, *results: Array) -> None:
-        # A single lane is a little faster, but only many rows repay compiling the step again.
+        # Only many rows repay compiling another kernel.
         is_many = in_batches and len(rows) >= SMALLEST_BATCH
-        lanes = RealLanes.of(line, () if is_many else (LANES,))
-        in_sequence.score_rows(line, lanes, new_steps(line), rows, ALL_METRICS, *results)
+        waits_for_later_stations = line.rules & (BUFFERS | WAITS) or line.wip_cap != NO_LIMIT
+        if is_many and not waits_for_later_stations and self.begun is None:
+            score_batch(line, self.grid, SEQUENCE, rows, *results)
+        else:
+            lanes = RealLanes.of(line, () if is_many else (LANES,))
+            in_sequence.score_rows(line, lanes, new_steps(line), rows, ALL_METRICS, *results)
 
     @property
     def seconds_per_scan(self) -> float:
@@ -171,14 +186,13 @@ class RealSequenceEngine(_OneLane, LaneEngine):
         return head, head.follower(), new_steps(self.line), aligned_zeros((1, LANES), float)
 
 
-class RealOvertakingEngine(_OneLane, QueueEngine):
+class RealOvertakingEngine(_RealEngine, QueueEngine):
     line: RealLine
 
     most_parts_to_prove = 11
 
     def _score_rows(self, line: RealLine, rows: Array, in_batches: bool, *results: Array) -> None:
-        arrays = RealQueues.of(line, ()), RealLanes.of(line, ())
-        overtaking.score_rows(line, self.grid, self.rule, *arrays, rows, ALL_METRICS, *results)
+        score_batch(line, self.grid, self.rule, rows, *results)
 
     @property
     def seconds_per_scan(self) -> float:

@@ -127,7 +127,7 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     line = RealLine(
         route=route.astype(np.uint32),
         operations=operations,
-        stations=_stations(ticks, operations, begun, gap, opens, policy.dispatch == "sequence"),
+        stations=_stations(ticks, operations, begun, gap, opens),
         parts=parts,
         busy=(busy * _allowed(ticks)).astype(whole),
         free_from=free_from.astype(whole),
@@ -222,10 +222,8 @@ def _operations(
     return operations
 
 
-def _stations(
-    ticks: Any, operations: Array, begun: Array, gap: Array, opens: Array, in_sequence: bool
-) -> Array:
-    """One record a station. `fixed_work` is what no choice of machine bears on.
+def _stations(ticks: Any, operations: Array, begun: Array, gap: Array, opens: Array) -> Array:
+    """One record a station. `fixed_work` is what the lanes, under CHOICE, do not add up.
 
     `first_start` and `last_finish` are those of the operations that have begun, or NO_LIMIT.
     """
@@ -235,7 +233,7 @@ def _stations(
     stations = np.zeros(
         len(ticks.stations), np.dtype([*fields, *((name, bool) for name in flags)], align=True)
     )
-    is_fixed = operations["end"] - operations["first"] == 1
+    is_fixed = ticks.station is None
     fixed_work = np.bincount(operations["station"], operations["busy"] * is_fixed, len(stations))
     for index, machines in enumerate(ticks.stations):
         busy = ticks.busy[:, machines]
@@ -244,7 +242,7 @@ def _stations(
         stations[index] = (
             machines.start,
             machines.stop,
-            fixed_work[index] if in_sequence or len(machines) == 1 else 0,
+            fixed_work[index],
             own[:, 2].min() if len(own) else NO_LIMIT,
             own[:, 3].max(initial=NO_LIMIT),
             (busy == busy[:, :1]).all(),

@@ -1,13 +1,14 @@
 """Under `priority` and `fifo` dispatch: one step serves a station.
 
 Each lane keeps a list of its own of all parts, in order of arrival. A part that skips the station
-passes through in its turn. From one station to the next, the order changes little.
+passes through in its turn. From one station to the next, the order changes little. With the
+lists left unsorted, this is `sequence` dispatch.
 """
 
 from typing import Any, NamedTuple
 
 from ....util.arrays import Array
-from ...tools.jit import boolean, helper, inlined, int64, kernel, uint64
+from ...tools.jit import boolean, helper, inlined, int64, uint64
 from ...tools.structs import struct
 from ...tools.vector import (
     LANES,
@@ -27,10 +28,20 @@ from ...tools.vector import (
     store_each,
     where,
 )
-from ..line import N_METRICS, PART_BITS, PRIORITY, UNDERUTILIZATION
+from ..line import FIFO, PART_BITS, PRIORITY, SEQUENCE, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, add_changeovers, in_units, tally
 from .downtime import resumed
-from .line import CHANGEOVERS, DOWNTIME, MACHINE_ROWS, PULL, TRACE, VACATED, RealGrid, RealLine
+from .line import (
+    CHANGEOVERS,
+    CHOICE,
+    DOWNTIME,
+    MACHINE_ROWS,
+    PULL,
+    TRACE,
+    VACATED,
+    RealGrid,
+    RealLine,
+)
 from .machines import (
     CHANGEOVER,
     FINISH,
@@ -47,8 +58,8 @@ from .machines import (
     occupy,
     tender,
     true_start,
-    write_operation,
 )
+from .step import end_of
 
 _PART = (1 << PART_BITS) - 1
 _PASSES = 1 << 30  # in the rank of a part that skips the station: behind all others
@@ -67,11 +78,11 @@ class RealQueues(NamedTuple):
     in_any_order: bool = True
 
     @classmethod
-    def of(cls, line: RealLine, width: tuple[int, ...] = (LANES,)) -> "RealQueues":
+    def of(cls, line: RealLine) -> "RealQueues":
         n_parts, whole = len(line.release), line.busy.dtype
         n_traced = 3 * n_parts * len(line.stations) if line.rules & (PULL | TRACE) else 0
         tables = (
-            aligned_zeros((n_rows, *width), whole) for n_rows in (*[n_parts + 1] * 5, n_traced)
+            aligned_zeros((n_rows, LANES), whole) for n_rows in (*[n_parts + 1] * 5, n_traced)
         )
         return cls._make([*tables, True])
 
@@ -176,7 +187,12 @@ def _serve(
 ) -> None:
     """Take every lane's parts through one station."""
     station, times, ranks = line.stations[index], queues.queued_time, queues.queued_rank
-    first, end, state, totals = station.first, station.end, lanes.state, lanes.totals
+    first, end, state, totals = (
+        int64(station.first),
+        end_of(rules, station),
+        lanes.state,
+        lanes.totals,
+    )
     if rule == PRIORITY and station.is_skipped:
         _mark_passers(grid, station, ranks, count)
     for turn in range(count):
@@ -202,7 +218,7 @@ def _serve(
                 note_start(state, machine, booking[START], here)
         if rules & CHANGEOVERS:
             add_changeovers(totals, booking[CHANGEOVER] & visits)
-        if end > first + 1 and wanted & 1 << UNDERUTILIZATION:
+        if rules & CHOICE and wanted & 1 << UNDERUTILIZATION:
             add_work(state, first, worked & visits)
 
         if rules & (PULL | TRACE) or (station.has_entries and wanted & THROUGHPUTS):
@@ -278,8 +294,14 @@ def score_first(
         store(ranks, place, load(queues.rank, place))
         store(times, place, gather(line.release, part) + gather(grid.gap[0], part))
     for index in range(len(line.stations)):
-        _sort(times, ranks, count)
-        _serve(line, grid, rule, rules, wanted, queues, lanes, index, count)
+        if rule != SEQUENCE:
+            _sort(times, ranks, count)
+        # As in `work`, each call is compiled for itself.
+        if rule != PRIORITY and not rules & (CHOICE | CHANGEOVERS):
+            simple = rules & ~(CHOICE | CHANGEOVERS)
+            _serve(line, grid, int64(FIFO), simple, wanted, queues, lanes, index, count)
+        else:
+            _serve(line, grid, rule, rules, wanted, queues, lanes, index, count)
     if rules & PULL:
         _pull(line, grid, queues, lanes, count)
 
@@ -304,38 +326,3 @@ def score_queues(
     line: RealLine, grid: RealGrid, rule: int, queues: RealQueues, lanes: RealLanes, wanted: int
 ) -> None:
     score_first(line, grid, rule, queues, lanes, wanted, len(line.release))
-
-
-@kernel
-def score_rows(
-    line: RealLine,
-    grid: RealGrid,
-    rule: int,
-    queues: RealQueues,
-    lanes: RealLanes,
-    sequences: Array,
-    wanted: int,
-    metrics: Array,
-    completions: Array,
-    operations: Array,
-) -> None:
-    """One sequence at a time, in a single lane. Under TRACE, with the timetables, in ticks."""
-    for row in range(len(sequences)):
-        for place in range(sequences.shape[1]):
-            queues.rank[place] = place << PART_BITS | sequences[row, place]
-        score_first(line, grid, rule, queues, lanes, wanted, sequences.shape[1])
-        for metric in range(N_METRICS):
-            metrics[row, metric] = lanes.totals[metric]
-
-        for part in range(completions.shape[1]):
-            completions[row, part] = queues.completion[part]
-        for entry in range(0, len(queues.trace) if operations.size else 0, 3):
-            part, machine = queues.trace[entry], queues.trace[entry + 1]
-            if machine != line.never:
-                write_operation(
-                    line,
-                    int64(part),
-                    int64(machine),
-                    load(queues.trace, entry + 2),
-                    operations[row],
-                )

@@ -161,9 +161,9 @@ def _book_route(
             for machine in range(first, end):
                 here = taken & equal(booking[MACHINE], machine)
                 occupy(rules, state, machine, booking[FINISH], family, here)
-            add_work(state, first, worked & taken)
         store(lanes.starts, row + place, booking[START])
         if rules & CHOICE:
+            add_work(state, first, worked & taken)
             store(lanes.chosen, row + place, booking[MACHINE])
         if rules & WAITS:
             store(lanes.finishes, place, booking[FINISH])
