@@ -196,10 +196,11 @@ class RealOvertakingEngine(_RealEngine, QueueEngine):
 
     @property
     def seconds_per_scan(self) -> float:
-        return self.n_parts * self._seconds_per_batch / 3
+        return math.ceil(self.n_parts / LANES) * self._seconds_per_batch
 
     def affordable_reach(self, seconds: float) -> float:
-        return 2 * seconds / self.seconds_per_scan
+        # On average, the sequence is half built.
+        return LANES * (2 * seconds // (self.n_parts * self._seconds_per_batch))
 
     def seconds_per_move(self, scalarization: Scalarization) -> float:
         return self._seconds_per_batch
