@@ -61,20 +61,22 @@ def nth_latest(lanes: RealLanes, ring: int, row: int) -> Vector:
 
 
 @inlined
-def remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -> None:
-    """The earliest moment drops out. The new one is mostly the latest, and then stays put."""
-    state, place = lanes.state, lanes.counters[ring]
+def remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -> Vector:
+    """Return the earliest of those before. The earliest of all drops out."""
+    state = lanes.state
     if size <= _SHORT_RING:  # It stands still, and all move down: there is no branch to foresee.
-        moment = maximum(moment, load(state, row))
+        oldest = load(state, row)
+        moment = maximum(moment, oldest)
         for above in range(row + 1, row + size):
             other = load(state, above)
             store(state, above - 1, minimum(other, moment))
             moment = maximum(other, moment)
         store(state, row + size - 1, moment)
-        return
+        return oldest
+    place, oldest = lanes.counters[ring], nth_latest(lanes, ring, row)
     lanes.counters[ring] = place + 1 if place + 1 < size else 0
-    moment = maximum(moment, load(state, row + place))
-    for _ in range(size - 1):
+    moment = maximum(moment, oldest)
+    for _ in range(size - 1):  # The new one is mostly the latest, and then stays put.
         below = place - 1 if place else size - 1
         other = load(state, row + below)
         if not any_lane(greater(other, moment)):
@@ -82,6 +84,7 @@ def remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -
         store(state, row + place, maximum(other, moment))
         moment, place = minimum(other, moment), below
     store(state, row + place, moment)
+    return oldest
 
 
 @inlined
@@ -123,9 +126,7 @@ def _block(
         return
     if operation.places:
         ring, row = uint64(RINGS + operation.ring), int64(operation.ring_row)
-        place_free = nth_latest(lanes, ring, row)
-        remember(lanes, ring, row, int64(operation.places), room & taken)
-        room = minimum(room, place_free)
+        room = minimum(room, remember(lanes, ring, row, int64(operation.places), room & taken))
     for machine in range(int64(operation.first), end_of(rules, operation)):
         here = taken & equal(chosen, machine) if rules & CHOICE else taken
         raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, room - operation.transport & here)
