@@ -215,3 +215,13 @@ def test_the_blocking_beam_finds_an_order_in_which_no_machine_waits(seed):
 def test_a_sequence_that_is_all_frozen_needs_no_search():
     problem = CellSchedulingProblem(Cell([[1, 2], [3, 4]]), "makespan", frozen=[1, 0])
     assert minimize(problem, NEPSO()).X.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("dispatch", ["sequence", "fifo"])
+def test_pull_through_downtime_at_the_end_of_narrow_ticks(dispatch):
+    late = 2**29 - 101
+    cell = Cell([[3, 5], [7, 2]], release=[late - 9, 0], downtime={"M2": [(late - 5, late)]})
+    options = {"dispatch": dispatch, "timing": "pull", "safety": late}
+    engine, X = CellSchedulingProblem(cell, **options).engine, np.array([[0, 1], [1, 0]])
+    assert engine.line.busy.dtype == np.int32
+    assert_scores(engine.score(X), cell, X, options)

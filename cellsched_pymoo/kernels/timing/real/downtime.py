@@ -165,10 +165,14 @@ def before(
     work: Vector,
     lanes: Vector,
 ) -> Vector:
-    """The latest start from which so much work is done by `finish`. `ceiling` mirrors a floor."""
+    """The latest start from which so much work is done by `finish`, or else one before time 0.
+
+    `ceiling` is the mirror image of a floor.
+    """
     latest, row = fill(finish, spells.latest), backward(machine)
-    aim(spells, cursors, row, latest - finish, lanes)
-    return latest - through(spells, cursors, row, latest - ceiling, latest - finish, work, lanes)
+    start = latest - maximum(finish, 0)  # Or it might reach the spells that never come.
+    aim(spells, cursors, row, start, lanes)
+    return latest - through(spells, cursors, row, latest - ceiling, start, work, lanes)
 
 
 @inlined
