@@ -54,7 +54,8 @@ def recipe_for(engine: Engine, coefficients: Array, with_beams: bool, with_swarm
 
 def _with_beams(engine: Engine, coefficients: Array, explore: Activity) -> Recipe | None:
     """Only flow beams can start from nothing."""
-    refine, polish, (flow, makespan, tardiness, wip) = Activity.REFINE, Activity.POLISH, BEAMS
+    refine, polish, wip = Activity.REFINE, Activity.POLISH, Activity.WIP_BEAM
+    flow, makespan, tardiness = Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM, Activity.TARDINESS_BEAM
     is_single = len(coefficients) == 1
     is_objective = any(np.flatnonzero(row).tolist() == [MAKESPAN] for row in coefficients)
     for_makespan = is_objective and engine.makespan_beams() is not None
