@@ -89,8 +89,6 @@ def _wip_beams(ticks: Any, line: RealLine) -> WipBeams | None:
         )
         or NO_LIMIT != line.wip_cap < len(line.stations)
     )
-    if is_tight or line.rules & CHOICE:
+    if is_tight or line.rules & CHOICE or not WipBeams.pay_on(line):
         return None
-    return WipBeams.if_they_pay(
-        *pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=False)
-    )
+    return WipBeams(*pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=False))

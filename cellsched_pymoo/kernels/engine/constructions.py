@@ -124,12 +124,11 @@ class WipBeams:
 
     N_VARIATIONS = N_VARIATIONS
 
-    @classmethod
-    def if_they_pay(cls, line: Line, grid: Grid) -> "WipBeams | None":
+    @staticmethod
+    def pay_on(line: Line | RealLine) -> bool:
         """On few parts or short routes, annealing needs no help."""
-        n_parts = len(line.release)
-        pays = n_parts - line.n_frozen > _FEW_PARTS and len(line.busy) >= _SHORT_ROUTE * n_parts
-        return cls(line, grid) if pays else None
+        n_parts, n_operations = len(line.release), int(line.route[-1])
+        return n_parts - line.n_frozen > _FEW_PARTS and n_operations >= _SHORT_ROUTE * n_parts
 
     @staticmethod
     def suits(weights: Array) -> bool:

@@ -80,7 +80,7 @@ class SequenceEngine(LaneEngine):
         return TardinessBeams(self.line, self.grid) if suits else None
 
     def wip_beams(self) -> WipBeams | None:
-        return WipBeams.if_they_pay(self.line, self.grid)
+        return WipBeams(self.line, self.grid) if WipBeams.pay_on(self.line) else None
 
     def makespan_beams(self) -> MakespanBeams | None:
         return None if self.line.has_changeovers else TwoEndedBeams(self.line, self.grid)
