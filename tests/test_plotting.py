@@ -91,3 +91,12 @@ def test_gantt_shows_blocking_and_downtime():
         for bars in (blocked, down)
     ]
     assert ends == [[(2, 8), (9, 12)], [(3, 6)]]
+
+
+def test_the_name_of_a_thin_bar_keeps_clear_of_the_next_changeover():
+    cell = Cell([[300], [1], [300]], release=[0, 500, 0], family=[0, 0, 1], changeover=40)
+    schedule = Schedule(cell, [0, 1, 2])
+    ax = plotting.plot_gantt(schedule)
+    (name,) = (text for text in ax.texts if text.get_text() == cell.parts[1])
+    left, right = name.get_window_extent().transformed(ax.transData.inverted()).intervalx
+    assert 300 < left < right < 501

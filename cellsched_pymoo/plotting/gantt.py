@@ -74,9 +74,8 @@ def plot_gantt(
     short_names, _ = bar_names(cell.parts)
     names = [short_names[index] for index in part]
     if len(names) <= _MAX_NAMED_BARS:
-        _name_bars(
-            ax, names, machine, np.maximum(start, left), np.minimum(finish, right), points_per_time
-        )
+        spans = np.clip([schedule.changeover_start[part, machine], start, finish], left, right)
+        _name_bars(ax, names, machine, spans, points_per_time)
     if schedule.policy.past is not None:
         ax.axvline(schedule.policy.past.now, color="black", linestyle="--", linewidth=1.2)
 
@@ -103,9 +102,13 @@ def gantt_size(schedule: Schedule) -> tuple[float, float]:
 
 
 def _name_bars(
-    ax: Axes, names: list[str], rows: Array, begin: Array, end: Array, points_per_time: float
+    ax: Axes, names: list[str], rows: Array, spans: Array, points_per_time: float
 ) -> None:
-    """Along the bar where the name fits, and else upright. No name touches another."""
+    """Along the bar where the name fits, and else upright. No name touches another.
+
+    `spans` has three rows: where each bar's changeover begins, where it does, and where it ends.
+    """
+    opening, begin, end = spans
     height = 0.8 * 72 * ax.bbox.height / ax.figure.dpi / abs(np.ptp(ax.get_ylim()))
     length, room = (
         _LETTER * np.array([len(name) for name in names]),
@@ -120,13 +123,15 @@ def _name_bars(
     reach = sizes * np.where(is_upright, 1, length) / 2 / points_per_time
     middle, taken, n_named = (begin + end) / 2, dict.fromkeys(rows.tolist(), -np.inf), 0
     order = np.lexsort((begin, rows))
-    next_begin = np.empty_like(begin)
-    next_begin[order] = np.where(
-        np.diff(rows[order], append=-1) == 0, np.roll(begin[order], -1), np.inf
-    )
+    free_after, free_before = np.empty((2, len(order)))
+    gaps = np.where(np.diff(rows[order]) == 0, opening[order][1:] - end[order][:-1], np.inf)
+    free_after[order], free_before[order] = np.r_[gaps, np.inf], np.r_[np.inf, gaps]
     # A bar that is thinner than its name would strike it through, so the name stands beside it.
-    is_beside = (room < 0.8 * sizes) & (end + 2.2 * reach < next_begin)
-    middle = np.where(is_beside, end + 1.2 * reach, middle)
+    # Before it, the name must be clearly nearer to it than to the bar before.
+    fits_after, fits_before = free_after > 2.2 * reach, free_before > 6 * reach
+    is_beside = (room < 0.8 * sizes) & (fits_after | fits_before)
+    beside = np.where(fits_after, end + 1.2 * reach, opening - 1.2 * reach)
+    middle = np.where(is_beside, beside, middle)
     for bar in order:
         is_clear = middle[bar] - reach[bar] >= taken[rows[bar]] - 1e-9 and (
             is_beside[bar] or room[bar] >= 3
