@@ -19,7 +19,7 @@ from ...tools.vector import Vector, any_lane, fill, greater, least, maximum, min
 
 _BUCKETS_PER_SPELL = 3
 _MOST_AT_ONCE = 8
-_RARE = 0.02  # spells to an operation
+_RARE = 0.006  # spells to an operation
 
 
 @struct
@@ -99,6 +99,13 @@ def aim(spells: Spells, cursors: Array, row: int, start: Vector, lanes: Vector) 
 
 
 @inlined
+def _catch_up(spells: Spells, cursors: Array, row: int, time: int) -> None:
+    cursors[row] = spell_at(spells, row, time)
+    while spells.end[cursors[row]] <= time:
+        cursors[row] += uint64(1)
+
+
+@inlined
 def _paused(spells: Spells, spell: int, start: Vector, finish: Vector) -> Vector:
     begin, end = spells.begin[spell], spells.end[spell]
     pause = fill(start, end) - minimum(maximum(start, begin), end)
@@ -143,7 +150,7 @@ def through(
     if not any_lane(greater(finish, spells.begin[spell])):
         return finish
     if not spells.is_dense:  # The cursor may have fallen far behind.
-        cursors[row] = spell_at(spells, row, max(int64(least(floor)), 0))
+        _catch_up(spells, cursors, row, max(int64(least(floor)), 0))
         spell = max(spell, _spell_for(spells, row, start, lanes))
     return _paused_by_the_rest(spells, spell, start, finish)
 
