@@ -21,6 +21,7 @@ def rule_cells() -> dict[str, tuple[Cell, dict[str, Any]]]:
     slot = 1.25 * Schedule(cell, cell.parts).metrics["makespan"] / 200
     begins = (np.arange(200) + 0.8 * rng.random((20, 200))) * slot
     spells = np.dstack([begins, begins + 0.2 * slot]).round(2)
+    few = cell.replace(downtime=dict(zip(cell.machines, 10 * spells, strict=True)))
     return {
         "plain": (cell, {}),
         "pull": (cell, {"timing": "pull"}),
@@ -34,10 +35,8 @@ def rule_cells() -> dict[str, tuple[Cell, dict[str, Any]]]:
             cell.replace(downtime=dict(zip(cell.machines, spells, strict=True))),
             {},
         ),
-        "the same, ten times as long and as far apart": (
-            cell.replace(downtime=dict(zip(cell.machines, 10 * spells, strict=True))),
-            {},
-        ),
+        "the same, ten times as long and as far apart": (few, {}),
+        "those, under pull": (few, {"timing": "pull"}),
     }
 
 
