@@ -213,7 +213,7 @@ def true_start(
 def write_operation(
     line: RealLine, part: int, machine: int, start: Vector, operations: Array
 ) -> None:
-    """Put the start and the finish of a single lane into [start or finish, part, machine]."""
+    """Put the start and the finish of the first lane into [start or finish, part, machine]."""
     busy = fill(start, line.busy[part, machine])
     finish = after(line.spells, machine, start, busy, start | -1)
     operations[0, part, machine], operations[1, part, machine] = (
