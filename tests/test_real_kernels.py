@@ -94,7 +94,7 @@ def test_spells_are_found_whatever_their_density_was_taken_to_be(mix, seed, at_o
     spells = np.dstack([begins, begins + rng.integers(1, 4, begins.shape)])
     cell = cell.replace(max_wait=None, downtime=dict(zip(cell.machines, spells, strict=True)))
     sequence, engine = shuffled(cell, seed), CellSchedulingProblem(cell, **options).engine
-    taken = engine.line.spells._replace(at_once=at_once, is_dense=at_once > 2)
+    taken = engine.line.spells._replace(at_once=at_once)
     engine = replace(engine, line=engine.line._replace(spells=taken))
     scanned = np.vstack([*engine.insertions(sequence[None], 0, ALL_METRICS, Workspace())])
     assert_scores(scanned, cell, all_insertions(sequence, 0), options)

@@ -38,7 +38,6 @@ class Spells(NamedTuple):
     # Spells before the first test of whether all lanes are through. It should mostly pass, as a
     # branch that the processor cannot foresee costs as much as ten spells.
     at_once: int
-    is_dense: bool
     never: int
 
     @classmethod
@@ -59,7 +58,12 @@ class Spells(NamedTuple):
         met = operation * np.mean([len(own) / max(own.max(initial=0), plan) for own in downtime])
         at_once = 0 if met < _RARE else min(2 * math.ceil(0.5 + 1.5 * met), _MOST_AT_ONCE)
         begin, end, lost_before = table.reshape(3, -1)
-        return cls(begin, end, lost_before, first, shift, latest, at_once, at_once > 2, never)
+        return cls(begin, end, lost_before, first, shift, latest, at_once, never)
+
+
+@inlined
+def is_dense(spells: Spells) -> bool:
+    return spells.at_once > 2
 
 
 @inlined
@@ -94,7 +98,7 @@ def _spell_for(spells: Spells, row: int, time: Vector, lanes: Vector) -> int:
 @inlined
 def aim(spells: Spells, cursors: Array, row: int, start: Vector, lanes: Vector) -> None:
     """Ready the cursor for work from `start` in the marked lanes."""
-    if spells.is_dense:
+    if is_dense(spells):
         cursors[row] = _spell_for(spells, row, start, lanes)
 
 
@@ -141,7 +145,7 @@ def through(
     In no lane does the machine work before `floor` again.
     """
     spell, finish = cursors[row], where(lanes, start + work, fill(start, -spells.never))
-    if spells.is_dense:
+    if is_dense(spells):
         for _ in range(spells.at_once >> 1):
             finish, spell = _paused_by_two(spells, spell, start, finish)
     elif spells.at_once:
@@ -149,7 +153,7 @@ def through(
         finish, spell = _paused_by_two(spells, spell, start, finish)
     if not any_lane(greater(finish, spells.begin[spell])):
         return finish
-    if not spells.is_dense:  # The cursor may have fallen far behind.
+    if not is_dense(spells):  # The cursor may have fallen far behind.
         _catch_up(spells, cursors, row, max(int64(least(floor)), 0))
         spell = max(spell, _spell_for(spells, row, start, lanes))
     return _paused_by_the_rest(spells, spell, start, finish)

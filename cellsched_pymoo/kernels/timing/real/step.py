@@ -17,7 +17,7 @@ from ...tools.vector import (
     where,
 )
 from ..totals import add_changeovers
-from .downtime import earliest, forward, spell_at
+from .downtime import earliest, forward, is_dense, spell_at
 from .line import (
     BUFFERS,
     CHANGEOVERS,
@@ -138,7 +138,9 @@ def _book_route(
 ) -> Vector:
     """Forward: each operation where it finishes first. Return the completion."""
     state, family, place = lanes.state, fill(clock, line.family[part]), 0
-    is_aimed = boolean(not rules & CHANGEOVERS)
+    is_aimed = boolean(not rules & CHANGEOVERS)  # A changeover may begin before the part arrives.
+    if rules & DOWNTIME and is_aimed and is_dense(line.spells):
+        _aim_cursors(line, rules, lanes, part, clock, taken)
     changeovers = clock & 0
     previous = line.parts[part].before
     chosen = fill(clock, previous.first)
@@ -206,8 +208,6 @@ def send(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
 ) -> Vector:
     """One step. Delays only make a machine vacated later, so blocking need not wait for them."""
-    if rules & (DOWNTIME | CHANGEOVERS) == DOWNTIME and line.spells.is_dense:
-        _aim_cursors(line, rules, lanes, part, clock, taken)
     completion = _book_route(line, rules, lanes, part, row, clock, taken)
     if rules & WAITS:
         _limit_waits(line, rules, lanes, part, row, taken)
