@@ -41,6 +41,7 @@ from .step import (
     note_starts,
     nth_latest,
     remember,
+    route_length,
     send,
     some_machine_waits,
 )
@@ -54,6 +55,16 @@ def _rules_for(line: RealLine, wanted: int) -> int:
     return line.rules if wanted & _MOVED_BY_PULL else line.rules & ~PULL
 
 
+@inlined
+def _copy_places(line: RealLine, source: RealLanes, target: RealLanes) -> None:
+    """The counters and the cursors, which hold for all lanes."""
+    for counter in range(len(target.counters)):
+        target.counters[counter] = source.counters[counter]
+    if line.rules & DOWNTIME:
+        for row in range(len(target.cursors)):
+            target.cursors[row] = source.cursors[row]
+
+
 @helper
 def work(
     line: RealLine, before: RealLanes, lanes: RealLanes, steps: Array, n_steps: int, wanted: int
@@ -64,11 +75,7 @@ def work(
         store(lanes.state, row, load(before.state, row))
     for metric in range(N_METRICS):
         store(lanes.totals, metric, load(before.totals, metric))
-    for counter in range(len(counters)):
-        counters[counter] = before.counters[counter]
-    if rules & DOWNTIME:
-        for row in range(len(lanes.cursors)):
-            lanes.cursors[row] = before.cursors[row]
+    _copy_places(line, before, lanes)
     zero = load(lanes.state, 0) & 0
     known_now = wanted & ~_MOVED_BY_PULL if rules & PULL else wanted
     opening = known_now & 1 << UNDERUTILIZATION != 0 and some_machine_waits(line, lanes.state)
@@ -103,7 +110,7 @@ def work(
         if line.wip_cap != NO_LIMIT:
             remember(lanes, uint64(CAP_RING), line.cap_row, line.wip_cap, clock & taken)
         if rules & (PULL | TRACE):
-            n_operations = int64(line.route[part + uint32(1)]) - int64(line.route[part])
+            n_operations = route_length(line, part)
             store(lanes.starts, row + n_operations, clock)
             lanes.log[counters[LOGGED], 0], lanes.log[counters[LOGGED], 1] = part, takers
             counters[TRACED] += n_operations + 1
@@ -138,10 +145,7 @@ def spread_last_lane(line: RealLine, lanes: RealLanes, head: RealLanes) -> bool:
         store(head.state, row, lanes.state[row, LANES - 1])
     for metric in range(N_METRICS):
         store(head.totals, metric, lanes.totals[metric, LANES - 1])
-    for counter in range(len(lanes.counters)):
-        head.counters[counter] = lanes.counters[counter]
-    for row in range(len(lanes.cursors)):
-        head.cursors[row] = lanes.cursors[row]
+    _copy_places(line, lanes, head)
     return True
 
 

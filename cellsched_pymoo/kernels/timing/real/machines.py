@@ -104,6 +104,12 @@ def clear(line: RealLine, lanes: RealLanes) -> None:
 
 
 @inlined
+def end_of(rules: int, operation: Any) -> int:
+    """Of the machines that could work it. Without a choice, loops over them compile to nothing."""
+    return int64(operation.end) if rules & CHOICE else int64(operation.first) + 1
+
+
+@inlined
 def _changeover(line: RealLine, machine: int, old: Vector, new: Vector) -> Vector:
     entry = new * (line.no_family + 1) + old
     if any_lane(greater(entry, first_lane(entry)) | greater(fill(entry, first_lane(entry)), entry)):

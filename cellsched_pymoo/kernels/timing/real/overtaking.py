@@ -52,6 +52,7 @@ from .machines import (
     begin_pull,
     better,
     clear,
+    end_of,
     hold_back,
     measure_stations,
     note_start,
@@ -59,7 +60,6 @@ from .machines import (
     tender,
     true_start,
 )
-from .step import end_of
 
 _PART = (1 << PART_BITS) - 1
 _PASSES = 1 << 30  # in the rank of a part that skips the station: behind all others
@@ -187,12 +187,8 @@ def _serve(
 ) -> None:
     """Take every lane's parts through one station."""
     station, times, ranks = line.stations[index], queues.queued_time, queues.queued_rank
-    first, end, state, totals = (
-        int64(station.first),
-        end_of(rules, station),
-        lanes.state,
-        lanes.totals,
-    )
+    first, end = int64(station.first), end_of(rules, station)
+    state, totals = lanes.state, lanes.totals
     if rule == PRIORITY and station.is_skipped:
         _mark_passers(grid, station, ranks, count)
     for turn in range(count):

@@ -1,6 +1,6 @@
 """Under `sequence` dispatch: holding parts back, once all steps are done."""
 
-from ...tools.jit import boolean, helper, inlined, int64, uint32, uint64
+from ...tools.jit import boolean, helper, inlined, int64, uint64
 from ...tools.vector import (
     Vector,
     any_lane,
@@ -21,9 +21,18 @@ from .line import (
 from .machines import (
     RealLanes,
     begin_pull,
+    end_of,
     hold_back,
 )
-from .step import LOGGED, MACHINE_RULES, TRACED, end_of, entered_at, lanes_on, some_machine_waits
+from .step import (
+    LOGGED,
+    MACHINE_RULES,
+    TRACED,
+    entered_at,
+    lanes_on,
+    route_length,
+    some_machine_waits,
+)
 
 
 @inlined
@@ -39,7 +48,7 @@ def _pull_route(
     """Return the first start."""
     first, family = int64(line.route[part]), fill(taken, line.family[part])
     start = fill(taken, -line.horizon)  # The last operation stays where it is.
-    for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
+    for place in range(route_length(line, part) - 1, -1, -1):
         operation, pushed = line.operations[uint64(first + place)], load(lanes.starts, row + place)
         deadline = start - (line.safety + operation.gap)
         for machine in range(int64(operation.first), end_of(rules, operation)):
@@ -64,7 +73,7 @@ def pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
     begin_pull(line, lanes)
     for step in range(lanes.counters[LOGGED] - 1, -1, -1):
         part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
-        row -= int64(line.route[part + uint32(1)]) - int64(line.route[part]) + 1
+        row -= route_length(line, part) + 1
         taken = lane_mask(lanes.log[step, 1], completion)
         if not is_closing and line.rules & (MACHINE_RULES | TRACE) == DOWNTIME:
             start = _pull_route(line, int64(DOWNTIME), lanes, part, row, taken, boolean(False))

@@ -41,6 +41,7 @@ from .machines import (
     RealLanes,
     add_work,
     better,
+    end_of,
     note_finish,
     note_start,
     occupy,
@@ -88,9 +89,8 @@ def remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -
 
 
 @inlined
-def end_of(rules: int, operation: Any) -> int:
-    """Of the machines that could work it. Without a choice, loops over them compile to nothing."""
-    return int64(operation.end) if rules & CHOICE else int64(operation.first) + 1
+def route_length(line: RealLine, part: int) -> int:
+    return int64(line.route[part + uint32(1)]) - int64(line.route[part])
 
 
 @inlined
@@ -186,7 +186,7 @@ def _limit_waits(
 ) -> None:
     """Backward: delay each operation until the wait after it is allowed."""
     first, least_arrival = int64(line.route[part]), fill(taken, 0)
-    for place in range(int64(line.route[part + uint32(1)]) - first - 1, -1, -1):
+    for place in range(route_length(line, part) - 1, -1, -1):
         operation, finish = line.operations[uint64(first + place)], load(lanes.finishes, place)
         delayed = (
             maximum(least_arrival - operation.gap, finish) if operation.limits_wait else finish
@@ -219,7 +219,7 @@ def leave_downtime(
     line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
 ) -> None:
     """Move those starts of the part that will be read out of the spells in which they may lie."""
-    first, end = 0, int64(line.route[part + uint32(1)]) - int64(line.route[part])
+    first, end = 0, route_length(line, part)
     if not rules & (PULL | TRACE):
         end = min(end, 1)
     elif rules & PULL and not line.safety:  # Pull then finds all the others anew.
@@ -238,7 +238,7 @@ def leave_downtime(
 @inlined
 def note_starts(line: RealLine, lanes: RealLanes, part: int, row: int, taken: Vector) -> None:
     first = int64(line.route[part])
-    for place in range(int64(line.route[part + uint32(1)]) - first):
+    for place in range(route_length(line, part)):
         operation = line.operations[uint64(first + place)]
         for machine in range(int64(operation.first), int64(operation.end)):
             note_start(
