@@ -1,9 +1,11 @@
 """Right values, and cells to test on."""
 
+import json
 from itertools import permutations
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from cellsched_pymoo import Cell, Schedule
@@ -29,6 +31,13 @@ HOSTILE = ["=1+1", "$a^$", "</script><img src=x onerror=alert(1)>", "_under", "@
 
 rules = st.sampled_from(DISPATCH_RULES)
 seeds = st.integers(0, 2**31)
+# Worked in exact fractions, apart from this package.
+_CASES = json.loads((DATA / "real_cell_cases.json").read_text())
+worked_cases = pytest.mark.parametrize("case", _CASES, ids=[case["name"] for case in _CASES])
+
+
+def shuffled(cell, seed):
+    return np.random.default_rng(seed).permutation(cell.n_parts)
 
 
 def varied_cell(n_parts, n_machines, seed, scale=1):

@@ -1,6 +1,5 @@
 """The rules of the real cell, in the reference timetable."""
 
-import json
 import pickle
 
 import numpy as np
@@ -11,17 +10,10 @@ from hypothesis import strategies as st
 from cellsched_pymoo import Cell, Schedule
 
 from checker import assert_feasible
-from support import DATA, real_cells, seeds
+from support import real_cells, seeds, shuffled, worked_cases
 
-# Worked in exact fractions, apart from this package.
-CASES = json.loads((DATA / "real_cell_cases.json").read_text())
-worked_cases = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 THREE = Cell([[1, 4]] * 3)
 SHOP = Cell([[2, 6, 1], [3, 5, 0]], machines=["Saw", "Lathe", "Drill"], parts=["Pin", "Cap"])
-
-
-def shuffled(cell, seed):
-    return np.random.default_rng(seed).permutation(cell.n_parts)
 
 
 @worked_cases

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.optimize import minimize
-from test_real_cell import shuffled
 
 from cellsched_pymoo import NEPSO, Cell, Schedule, load_result, replan, save_result
 from cellsched_pymoo.kernels.engine.base import Workspace
@@ -14,7 +13,7 @@ from cellsched_pymoo.model import OBJECTIVES
 from cellsched_pymoo.problems import changes
 
 from checker import assert_feasible
-from support import real_cells, seeds
+from support import real_cells, seeds, shuffled
 
 plans = st.tuples(real_cells(14, st.just("sequence"), scales=[1]), seeds, st.floats(0, 1))
 SHOP = Cell(

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.optimize import minimize
-from test_real_cell import shuffled, worked_cases
 
 from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, Schedule, case_study, exact_front
 from cellsched_pymoo.algorithms import EDD, NEH, PaperGA, PermutationNSGA2, StandardPSO, solve_cpsat
@@ -30,8 +29,10 @@ from support import (
     real_cells,
     reference,
     seeds,
+    shuffled,
     sorted_rows,
     with_data_for,
+    worked_cases,
 )
 
 in_sequence = st.just("sequence")
