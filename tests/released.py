@@ -4,8 +4,6 @@ import inspect
 from importlib import import_module
 
 PACKAGES = ("", ".problems", ".operators", ".algorithms", ".plotting", ".io", ".analysis")
-# Reachable, but documented as internal.
-INTERNAL = {"engine", "mix", "coefficients"}
 
 
 def public_names():
@@ -33,9 +31,21 @@ def surface():
         found[path] = arguments(thing)
         for base in getattr(thing, "__mro__", ()):
             for name in vars(base) if base.__module__.startswith("cellsched_pymoo") else ():
-                if not name.startswith("_") and name not in INTERNAL:
+                if not name.startswith("_"):
                     found[f"{path}.{name}"] = arguments(getattr(thing, name))
     return found
+
+
+def attributes():
+    """Those that instances gain when they are made, and that their classes do not show."""
+    from cellsched_pymoo import NEPSO, Calendar, CellSchedulingProblem, case_study
+
+    problem = CellSchedulingProblem(case_study())
+    made = problem, problem.cell, problem.schedule(range(10)), NEPSO(), Calendar("2026-03-02", "h")
+    return {
+        type(each).__name__: sorted(name for name in vars(each) if not name.startswith("_"))
+        for each in made
+    }
 
 
 def flags():

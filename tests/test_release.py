@@ -1,4 +1,7 @@
-"""What was released still works. tests/data/format_1 was written by commit 468b57d."""
+"""What was released still works.
+
+Commit 468b57d wrote tests/data/format_1, and c44ca92 wrote format_2.
+"""
 
 import csv
 import json
@@ -16,27 +19,31 @@ from cellsched_pymoo import (
     NEPSO,
     Calendar,
     Cell,
+    CellSchedulingProblem,
     Schedule,
     compare,
     load_result,
     read_cell,
+    replan,
     save_result,
 )
 from cellsched_pymoo.algorithms import PermutationNSGA2
 from cellsched_pymoo.analysis import load_study
+from cellsched_pymoo.io import write_outputs
 
 import released
 from support import DATA, ROOT
 
 STORED = DATA / "format_1"
-API = json.loads((STORED / "api.json").read_text())
-GEARBOX = ROOT / "problems" / "gearbox.csv"
+APIS = {number: json.loads((DATA / f"format_{number}/api.json").read_text()) for number in (1, 2)}
+each_release = pytest.mark.parametrize("api", APIS.values(), ids=list(APIS))
 
 
-def test_every_name_takes_the_arguments_that_it_took():
+@each_release
+def test_every_name_takes_the_arguments_that_it_took(api):
     today = released.surface()
-    assert not API["names"].keys() - today.keys()
-    for name, old in API["names"].items():
+    assert not api["names"].keys() - today.keys()
+    for name, old in api["names"].items():
         if old is None:
             continue
         new = today[name]
@@ -47,22 +54,36 @@ def test_every_name_takes_the_arguments_that_it_took():
         assert all(default is not None or "VAR" in kind for _, kind, default in added), name
 
 
-def test_every_flag_is_still_there():
+def test_instances_keep_their_attributes():
+    today = released.attributes()
+    for kind, names in APIS[2]["attributes"].items():
+        assert set(names) <= set(today[kind]), kind
+
+
+def test_mix_is_another_name_for_coefficients():
+    problem = CellSchedulingProblem(Cell([[1, 2]]), ("makespan", "wip"))
+    assert problem.mix.tolist() == np.eye(9)[[4, 0]].tolist()
+
+
+@each_release
+def test_every_flag_is_still_there(api):
     today = released.flags()
-    for command, flags in API["flags"].items():
+    for command, flags in api["flags"].items():
         assert set(flags) <= set(today[command])
 
 
-def test_json_keeps_its_keys_and_tables_keep_their_columns(cellsched, tmp_path):
-    solved = json.loads(cellsched("solve", GEARBOX, "--time", 0.2, "--json", "--out", "plan").out)
-    evaluated = json.loads(cellsched("evaluate", GEARBOX, "--json").out)
-    for document, keys in ((solved, API["solve_keys"]), (evaluated, API["evaluate_keys"])):
+@pytest.mark.parametrize(("api", "file"), [(APIS[1], "gearbox.csv"), (APIS[2], "two_shifts.xlsx")])
+def test_json_keeps_its_keys_and_tables_keep_their_columns(cellsched, tmp_path, api, file):
+    file = ROOT / "problems" / file
+    solved = json.loads(cellsched("solve", file, "--time", 0.2, "--json", "--out", "plan").out)
+    evaluated = json.loads(cellsched("evaluate", file, "--json").out)
+    for document, keys in ((solved, api["solve_keys"]), (evaluated, api["evaluate_keys"])):
         for where, names in keys.items():
             part = document.get(where, document)
             assert set(names) <= set(part[0] if where == "front" else part), where
 
     book = openpyxl.load_workbook(tmp_path / "plan" / "schedule.xlsx")
-    for name, columns in API["columns"].items():
+    for name, columns in api["columns"].items():
         if name.endswith(".csv"):
             header = next(csv.reader((tmp_path / "plan" / name).read_text().splitlines()))
         else:
@@ -87,8 +108,22 @@ def test_pickled_objects_open_and_work(tmp_path):
     assert [row["algorithm"] for row in stored["study"].summary] == ["NEPSO", "NSGA-II"]
 
 
-def test_an_unfinished_study_resumes(tmp_path):
-    folder = shutil.copytree(STORED / "unfinished_study", tmp_path / "study")
+def test_a_pickled_replan_opens_and_works(tmp_path):
+    stored = pickle.loads((DATA / "format_2" / "objects.pickle").read_bytes())
+    problem, schedule, result = stored["problem"], stored["schedule"], stored["result"]
+    assert str(schedule) == str(problem.schedule(schedule.sequence))
+    np.testing.assert_equal(minimize(problem, NEPSO(), seed=1).F, result.F)
+    write_outputs(result, tmp_path)
+    assert load_result(tmp_path / "result.json").problem.past == problem.past
+    assert replan(problem.cell, schedule, 3).past.now == 3
+
+
+@pytest.mark.parametrize(
+    ("stored", "rules"),
+    [(STORED, {}), (DATA / "format_2", {"wip_cap": 2, "limits": {"makespan": 99}})],
+)
+def test_an_unfinished_study_resumes(tmp_path, stored, rules):
+    folder = shutil.copytree(stored / "unfinished_study", tmp_path / "study")
     if (
         version("pymoo")
         != json.loads((folder / "study.json").read_text())["settings"]["pymoo version"]
@@ -96,13 +131,14 @@ def test_an_unfinished_study_resumes(tmp_path):
         pytest.skip("A study resumes only under the pymoo that began it.")
     seconds = {json.loads(path.read_text())["seconds"] for path in folder.glob("runs/*.json")}
     study = compare(
-        read_cell(STORED / "cell.json"),
+        read_cell(stored / "cell.json"),
         {"NEPSO": NEPSO(), "NSGA-II": PermutationNSGA2(4)},
         ("n_eval", 20),
         seeds=2,
         store=folder,
         executor=ThreadPoolExecutor(1),
         objectives=("mean_wip", "tardiness"),
+        **rules,
     )
     assert len(study.runs) == 4
     assert {run.seconds for run in study.runs if run.seed == 1} == seconds

@@ -296,6 +296,8 @@ class CellSchedulingProblem(Problem):
         picks = np.eye(N_METRICS + len(self.own_objectives))[self._columns]
         return picks if self.weights is None else (self._slopes @ picks)[None]
 
+    mix = coefficients  # The first release knew them by this name.
+
     @cached_property
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
