@@ -30,8 +30,9 @@ class _StructModel(PrimitiveModel):
         super().__init__(manager, kind, self.layout.as_pointer())
 
     def from_argument(self, builder: Any, value: Any) -> Any:
-        # So that a field can be read ahead of the loop, or the branch, that needs it.
+        # No kernel writes to a struct. Told so, LLVM may read a field once, ahead of a loop.
         value.attributes.dereferenceable, value.attributes.align = self.size, 8
+        value.attributes.add("noalias")
         return value
 
 
@@ -45,12 +46,7 @@ def _unbox(kind: _StructType, named_tuple: Any, unboxer: Any) -> NativeValue:
 
 @lower_getattr_generic(_StructType)
 def _field(context: Any, builder: Any, kind: _StructType, struct: Any, name: str) -> Any:
-    field = builder.load(cgutils.gep_inbounds(builder, struct, 0, kind.fields.index(name)))
-    module, zero = builder.module, ir.IntType(64)(0)
-    memory = module.add_metadata(["struct", module.add_metadata(["kernels"]), zero])
-    # The last entry tells LLVM that no store changes this memory.
-    field.set_metadata("tbaa", module.add_metadata([memory, memory, zero, ir.IntType(64)(1)]))
-    return field
+    return builder.load(cgutils.gep_inbounds(builder, struct, 0, kind.fields.index(name)))
 
 
 def struct(named_tuple: Class) -> Class:
