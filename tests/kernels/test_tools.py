@@ -1,8 +1,5 @@
 """The compiler's settings, structs and vectors."""
 
-import os
-import subprocess
-import sys
 from typing import NamedTuple
 
 import numba

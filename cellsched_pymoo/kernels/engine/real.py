@@ -89,7 +89,7 @@ class RealSequenceEngine(_RealEngine, LaneEngine):
         if is_many and not waits_for_later_stations and self.begun is None:
             score_batch(line, self.grid, SEQUENCE, rows, *results)
         else:
-            lanes = RealLanes.of(line, () if is_many else (LANES,))
+            lanes = RealLanes.of(line)
             in_sequence.score_rows(line, lanes, new_steps(line), rows, ALL_METRICS, *results)
 
     @property

@@ -2,8 +2,6 @@
 
 With it a kernel reads like its scalar twin, and a part's clock stays in registers along its whole
 route. `+ - * / & |` work lane by lane, and a plain number on the right is broadcast.
-
-An array with one dimension loads as a vector of one lane, so the same code compiles to scalars.
 """
 
 import math
@@ -34,28 +32,16 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 class _VectorType(types.Type):
-    def __init__(self, dtype: Any, width: int = LANES) -> None:
-        self.dtype, self.width = dtype, width
-        super().__init__(name=f"Vector({dtype}, {width})")
-
-
-class _Store(ir.StoreInstr):
-    """Volatile, or LLVM turns `where` and `store` into a masked store, which is slow on AMD."""
-
-    def descr(self, buffer: list[str]) -> None:
-        super().descr(buffer)
-        buffer[-1] = buffer[-1].replace("store", "store volatile", 1)
-
-
-def _row_type(array: Any) -> _VectorType:
-    return _VectorType(array.dtype, LANES if array.ndim > 1 else 1)
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Vector({dtype})")
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+        super().__init__(manager, kind, ir.VectorType(element, LANES))
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
@@ -65,9 +51,7 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> 
     head = builder.insert_element(
         blank, context.cast(builder, value, given, wanted.dtype), _INDEX(0)
     )
-    return builder.shuffle_vector(
-        head, blank, ir.Constant(ir.VectorType(_INDEX, wanted.width), None)
-    )
+    return builder.shuffle_vector(head, blank, ir.Constant(ir.VectorType(_INDEX, LANES), None))
 
 
 def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
@@ -77,10 +61,8 @@ def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> 
 def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
     row = context.cast(builder, args[1], signature.args[1], types.intp)
-    address = _element(
-        context, builder, kind, args[0], builder.mul(row, row.type(_row_type(kind).width))
-    )
-    return builder.bitcast(address, context.get_value_type(_row_type(kind)).as_pointer())
+    address = _element(context, builder, kind, args[0], builder.mul(row, row.type(LANES)))
+    return builder.bitcast(address, context.get_value_type(_VectorType(kind.dtype)).as_pointer())
 
 
 def _is_set(builder: Any, mask: Any) -> Any:
@@ -90,7 +72,7 @@ def _is_set(builder: Any, mask: Any) -> Any:
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """`array[row]`, of a contiguous array that is LANES wide."""
-    result = _row_type(array)
+    result = _VectorType(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _row(context, builder, signature, args)
@@ -104,8 +86,8 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """`array[row] = value`, for a vector or a number."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = _spread(context, builder, args[2], signature.args[2], _row_type(array))
-        builder.store(vector, _row(context, builder, signature, args), align=4).__class__ = _Store
+        vector = _spread(context, builder, args[2], signature.args[2], _VectorType(array.dtype))
+        builder.store(vector, _row(context, builder, signature, args), align=4)
         return context.get_dummy_value()
 
     return types.none(array, row, value), emit
@@ -133,12 +115,6 @@ def fill(_: Any, like: Any, number: Any) -> Any:
 
 
 @intrinsic
-def width(_: Any, vector: Any) -> Any:
-    """The number of lanes, which is known when compiling."""
-    return types.int64(vector), lambda *_: ir.IntType(64)(vector.width)
-
-
-@intrinsic
 def first_lane(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.extract_element(args[0], _INDEX(0))
@@ -152,7 +128,7 @@ def lane_mask(_: Any, bits: Any, like: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         spread = _spread(context, builder, args[0], signature.args[0], like)
-        own_bit = ir.Constant(spread.type, [1 << lane for lane in range(like.width)])
+        own_bit = ir.Constant(spread.type, [1 << lane for lane in range(LANES)])
         is_set = builder.icmp_signed("==", builder.and_(spread, own_bit), own_bit)
         return builder.sext(is_set, spread.type)
 
@@ -167,7 +143,7 @@ def lanes_below(_: Any, vector: Any, limit: Any) -> Any:
         below = builder.fcmp_ordered(
             "<", args[0], _spread(context, builder, args[1], limit, vector)
         )
-        return builder.zext(builder.bitcast(below, ir.IntType(vector.width)), ir.IntType(64))
+        return builder.zext(builder.bitcast(below, ir.IntType(LANES)), ir.IntType(64))
 
     return types.int64(vector, limit), emit
 
@@ -177,7 +153,7 @@ def any_lane(_: Any, mask: Any) -> Any:
     """Whether a mask is set in some lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(_is_set(builder, args[0]), ir.IntType(mask.width))
+        bits = builder.bitcast(_is_set(builder, args[0]), ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
     return types.boolean(mask), emit
@@ -188,16 +164,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """`chosen` in the lanes where the mask is set, and `other` in the rest."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        is_set = _is_set(builder, args[0])
-        if mask.width > 1:
-            return builder.select(is_set, args[1], args[2])
-        # LLVM would branch on a single lane, and guess wrong half the time: so the mask is hidden.
-        kind = args[1].type
-        bits = builder.bitcast(builder.sext(is_set, kind), kind.element)
-        bits = builder.asm(ir.FunctionType(bits.type, [bits.type]), "", "=r,0", [bits], False)
-        return builder.xor(
-            args[2], builder.and_(builder.xor(*args[1:]), builder.bitcast(bits, kind))
-        )
+        return builder.select(_is_set(builder, args[0]), args[1], args[2])
 
     return other(mask, chosen, other), emit
 
@@ -208,7 +175,7 @@ def least(_: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(args[0].type.element, [args[0].type])
-        name = f"llvm.vector.reduce.smin.v{vector.width}i{vector.dtype.bitwidth}"
+        name = f"llvm.vector.reduce.smin.v{LANES}i{vector.dtype.bitwidth}"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
     return vector.dtype(vector), emit
@@ -217,11 +184,11 @@ def least(_: Any, vector: Any) -> Any:
 @intrinsic
 def gather(_: Any, array: Any, indices: Any) -> Any:
     """`array.flat[indices]`, of a contiguous array; no index is negative."""
-    result = _VectorType(array.dtype, indices.width)
+    result = _VectorType(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.Constant(context.get_value_type(result), ir.Undefined)
-        for lane in map(_INDEX, range(indices.width)):
+        for lane in map(_INDEX, range(LANES)):
             index = builder.zext(builder.extract_element(args[1], lane), ir.IntType(64))
             address = _element(context, builder, array, args[0], index)
             vector = builder.insert_element(vector, builder.load(address), lane)
@@ -232,10 +199,9 @@ def gather(_: Any, array: Any, indices: Any) -> Any:
 
 def _own_elements(context: Any, builder: Any, kind: Any, array: Any, rows: Any) -> Iterator[Any]:
     """For each lane, its index and the address of `array[rows[lane], lane]`."""
-    width = _row_type(kind).width
-    for lane in range(width):
+    for lane in range(LANES):
         row = builder.extract_element(rows, _INDEX(lane))
-        offset = builder.add(builder.mul(row, row.type(width)), row.type(lane))
+        offset = builder.add(builder.mul(row, row.type(LANES)), row.type(lane))
         yield _INDEX(lane), _element(context, builder, kind, array, offset)
 
 
@@ -249,7 +215,7 @@ def load_each(_: Any, array: Any, rows: Any) -> Any:
             vector = builder.insert_element(vector, builder.load(address), lane)
         return vector
 
-    return _row_type(array)(array, rows), emit
+    return _VectorType(array.dtype)(array, rows), emit
 
 
 @intrinsic
@@ -269,7 +235,7 @@ def _conversion(dtype: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return builder.sitofp(args[0], context.get_value_type(signature.return_type))
 
-        return _VectorType(dtype, vector.width)(vector), emit
+        return _VectorType(dtype)(vector), emit
 
     return intrinsic(convert)
 
@@ -284,7 +250,7 @@ def ceil(_: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(args[0].type, [args[0].type])
-        name = f"llvm.ceil.v{vector.width}f64"
+        name = f"llvm.ceil.v{LANES}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
     return vector(vector), emit

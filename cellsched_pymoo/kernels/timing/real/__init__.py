@@ -1,5 +1,4 @@
 """Timing a line with any mix of the real cell's rules.
 
-The rules are switches at run time, so one build serves every mix. The steps work on 16 lanes
-or on one, as their arrays have it.
+The rules are switches at run time, so one build serves every mix.
 """

@@ -10,7 +10,6 @@ from ...tools.vector import (
     load,
     maximum,
     store,
-    width,
 )
 from ..line import N_METRICS, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, in_units, tally
@@ -83,7 +82,7 @@ def work(
     for step in range(n_steps):
         part, takers, row = steps[step, 0], steps[step, 1], counters[TRACED]
         own = line.parts[part]
-        clock, taken = zero + own.ready, lane_mask(takers if width(zero) > 1 else ALL_LANES, zero)
+        clock, taken = zero + own.ready, lane_mask(takers, zero)
         if line.wip_cap != NO_LIMIT and own.entered == NO_LIMIT:
             card_free = nth_latest(lanes, uint64(CAP_RING), line.cap_row)
             clock = maximum(clock, card_free + line.lead[part])

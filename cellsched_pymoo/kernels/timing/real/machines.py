@@ -64,19 +64,18 @@ class RealLanes(NamedTuple):
     log: Array  # under pull: the steps so far
 
     @classmethod
-    def of(cls, line: RealLine, width: tuple[int, ...] = (LANES,)) -> "RealLanes":
-        """`width` is () for a single lane."""
+    def of(cls, line: RealLine) -> "RealLanes":
         whole, n_stations = line.busy.dtype, len(line.stations)
         n_steps = len(line.release) + 2 * LANES + 1 if line.rules & (PULL | TRACE) else 1
         n_traced = n_steps * (n_stations + 1)
         return cls(
-            aligned_zeros((line.cap_row + max(line.wip_cap, 0), *width), whole),
-            aligned_zeros((N_METRICS, *width), float),
+            aligned_zeros((line.cap_row + max(line.wip_cap, 0), LANES), whole),
+            aligned_zeros((N_METRICS, LANES), float),
             aligned_zeros((3 + n_stations,), np.int64),
             aligned_zeros((2 * len(line.load),), np.uint64),
-            aligned_zeros((n_stations, *width), whole),
-            aligned_zeros((n_traced, *width), whole),
-            aligned_zeros((n_traced if line.rules & CHOICE else 0, *width), whole),
+            aligned_zeros((n_stations, LANES), whole),
+            aligned_zeros((n_traced, LANES), whole),
+            aligned_zeros((n_traced if line.rules & CHOICE else 0, LANES), whole),
             aligned_zeros((n_steps, 2), np.uint32),
         )
 
