@@ -47,6 +47,7 @@ def test_scalar_kernel(cell, dispatch, seed):
 
 
 @given(cells(), seeds, st.integers(1, 2 * LANES + 1))
+@pytest.mark.mixes
 def test_batch_kernel(cell, seed, n_rows):
     X = np.array([shuffled(cell, seed + row) for row in range(n_rows)])
     engine = CellSchedulingProblem(cell).engine
@@ -56,6 +57,7 @@ def test_batch_kernel(cell, seed, n_rows):
 
 
 @given(cells(40), seeds)
+@pytest.mark.mixes
 def test_lane_scan(cell, seed):
     sequence, first = shuffled(cell, seed), seed % cell.n_parts // 2
     engine = CellSchedulingProblem(cell).engine
@@ -71,6 +73,7 @@ def score_all_metrics(line, grid, rule, queues, lanes):
 
 
 @given(cells(40), overtaking_rules, seeds)
+@pytest.mark.mixes
 def test_lanes_with_overtaking(cell, dispatch, seed):
     X = np.array([shuffled(cell, seed + lane) for lane in range(LANES)])
     engine = CellSchedulingProblem(cell, dispatch=dispatch).engine
@@ -116,6 +119,7 @@ def test_evolution_on_one_machine_ends_at_shortest_first(dispatch):
 @pytest.mark.parametrize("dispatch", DISPATCH_RULES)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(cell=cells(40), seed=seeds, n_frozen=st.integers(0, 2))
+@pytest.mark.mixes
 def test_annealing_knows_the_true_cost_of_its_best(objective, dispatch, cell, seed, n_frozen):
     start, cell = shuffled(cell, seed), with_data_for(objective, cell)
     problem = CellSchedulingProblem(cell, objective, dispatch=dispatch, frozen=start[:n_frozen])

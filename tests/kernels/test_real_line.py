@@ -56,6 +56,7 @@ def test_worked_cases(case):
 
 @settings(max_examples=400)
 @given(real_cells(), seeds)
+@pytest.mark.mixes
 def test_a_few_sequences(mix, seed):
     cell, options = mix
     X = np.array([shuffled(cell, seed + row) for row in range(2)])
@@ -79,6 +80,7 @@ def test_rows_that_leave_parts_out(mix, seed, same_parts):
 
 @settings(max_examples=120)
 @given(real_cells(36, in_sequence, scales=[1]), seeds)
+@pytest.mark.mixes
 def test_insertion_scan(mix, seed):
     cell, options = mix
     sequence, first = shuffled(cell, seed), seed % cell.n_parts // 2
@@ -89,6 +91,7 @@ def test_insertion_scan(mix, seed):
 
 @settings(max_examples=150)
 @given(real_cells(24, scales=[1]), seeds, st.sampled_from([0, 2, 4, 8]))
+@pytest.mark.mixes
 def test_spells_are_found_whatever_their_density_was_taken_to_be(mix, seed, at_once):
     (cell, options), rng = mix, np.random.default_rng(seed)
     begins = rng.integers(0, 10 * cell.n_parts, (cell.n_machines, 2 * cell.n_parts))
@@ -103,6 +106,7 @@ def test_spells_are_found_whatever_their_density_was_taken_to_be(mix, seed, at_o
 
 @settings(max_examples=400)
 @given(real_cells(36, scales=[1]), seeds, st.sampled_from(OBJECTIVES), st.integers(0, 2))
+@pytest.mark.mixes
 def test_annealing_knows_the_true_cost_of_its_best(mix, seed, objective, n_frozen):
     cell, options = mix
     start, cell = shuffled(cell, seed), with_data_for(objective, cell)

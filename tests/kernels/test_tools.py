@@ -8,6 +8,15 @@ import pytest
 
 from cellsched_pymoo.kernels.tools.jit import helper, kernel
 from cellsched_pymoo.kernels.tools.structs import struct
+from cellsched_pymoo.kernels.tools.vector import (
+    LANES,
+    broadcast,
+    gather,
+    load,
+    load_each,
+    store,
+    store_each,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +46,28 @@ def test_a_kernel_that_is_small_enough_to_be_inlined_reads_its_struct_right():
 
     counter = Counter(41, np.zeros(1, np.int64))
     assert (successor(counter), after_a_store(counter)) == (42, 141)
+
+
+def test_boundscheck_sees_every_kind_of_vector_access(monkeypatch):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", True)
+
+    @kernel
+    def access(table, kind, row):
+        rows = broadcast(np.int32(row))
+        if kind == 0:
+            store(table, 0, load(table, row))
+        elif kind == 1:
+            store(table, row, 1)
+        elif kind == 2:
+            store(table, 0, gather(table, rows * LANES))
+        elif kind == 3:
+            store(table, 0, load_each(table, rows))
+        else:
+            store_each(table, rows, rows)
+
+    table = np.zeros((5, LANES), np.int32)[1:4]  # A missed check then does no harm.
+    for kind in range(5):
+        access(table, kind, 2)
+        for row in (3, -1):
+            with pytest.raises(IndexError):
+                access(table, kind, row)

@@ -80,6 +80,7 @@ def test_with_no_change_the_earlier_plan_holds(plan):
 
 @settings(max_examples=300)
 @given(plans)
+@pytest.mark.mixes
 def test_changes_are_taken_in_twice_over_and_kernels_agree(plan):
     earlier, now, seed = planned(plan)
     for again in range(2):

@@ -42,7 +42,9 @@ class _Files:
             draft.unlink(missing_ok=True)
 
     def _path(self, key: Any) -> Path:
-        digest = hashlib.sha256(repr((key, VERSION, numba.__version__)).encode()).hexdigest()
+        digest = hashlib.sha256(
+            repr((key, VERSION, numba.__version__, numba.config.BOUNDSCHECK)).encode()
+        ).hexdigest()
         return self.stem.with_name(f"{self.stem.name}.{digest[:24]}.nbc")
 
 

@@ -54,14 +54,21 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> 
     return builder.shuffle_vector(head, blank, ir.Constant(ir.VectorType(_INDEX, LANES), None))
 
 
-def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
-    return builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any, count: int = 1) -> Any:
+    """The address of `count` elements from `array.flat[offset]`, which NUMBA_BOUNDSCHECK checks."""
+    view = context.make_array(kind)(context, builder, array)
+    if context.enable_boundscheck:
+        n_starts = builder.sub(view.nitems, view.nitems.type(count - 1))
+        is_wide = offset.type == n_starts.type
+        index = offset if is_wide else builder.sext(offset, n_starts.type)
+        cgutils.do_boundscheck(context, builder, index, n_starts)
+    return builder.gep(view.data, [offset])
 
 
 def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
     row = context.cast(builder, args[1], signature.args[1], types.intp)
-    address = _element(context, builder, kind, args[0], builder.mul(row, row.type(LANES)))
+    address = _element(context, builder, kind, args[0], builder.mul(row, row.type(LANES)), LANES)
     return builder.bitcast(address, context.get_value_type(_VectorType(kind.dtype)).as_pointer())
 
 
