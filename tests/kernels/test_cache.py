@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numba
 import pytest
+from numba.core.codegen import JITCPUCodegen
 
+from cellsched_pymoo.kernels.tools import cache
 from cellsched_pymoo.kernels.tools.jit import kernel
 
 from support import ROOT
@@ -58,6 +60,34 @@ def test_signatures_never_share_a_file(fresh_kernel, tmp_path):
     assert real != whole
     shutil.move(aside, real)
     assert repr(fresh_kernel()(7.0)) == "3.0"
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "value", "n_kept"),
+    [
+        (cache, "VERSION", "edited", 1),
+        (numba, "__version__", "9.9", 1),
+        (sys, "version", "4.0", 2),
+        (numba.config, "BOUNDSCHECK", True, 2),
+        (JITCPUCodegen, "magic_tuple", lambda self: ("another", "processor", ""), 2),
+    ],
+)
+def test_another_build_compiles_anew_and_only_stale_files_go(
+    fresh_kernel, tmp_path, monkeypatch, owner, name, value, n_kept
+):
+    fresh_kernel()(7)
+    monkeypatch.setattr(owner, name, value)
+    later = fresh_kernel()
+    assert (later(7), sum(later.stats.cache_hits.values())) == (3, 0)
+    assert len(list(tmp_path.rglob("*.nbc"))) == n_kept
+
+
+def test_an_edit_to_any_helper_makes_another_build(tmp_path):
+    copy = shutil.copytree(ROOT / "cellsched_pymoo" / "kernels", tmp_path / "kernels")
+    assert cache.sources_digest(copy) == cache.VERSION
+    with open(copy / "timing" / "real" / "pull.py", "a") as source:
+        source.write("\n")
+    assert cache.sources_digest(copy) != cache.VERSION
 
 
 def test_a_full_disk_costs_only_the_cache(fresh_kernel, tmp_path, monkeypatch):

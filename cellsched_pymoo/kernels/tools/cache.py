@@ -8,6 +8,7 @@ written whole or not at all, and is used only if its checksum holds.
 import contextlib
 import hashlib
 import pickle
+import sys
 import uuid
 from collections.abc import Callable
 from pathlib import Path
@@ -17,9 +18,14 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-# numba's key misses an edit to a callee in another file, so all sources go into ours.
-_SOURCES = sorted(Path(__file__).parents[1].rglob("*.py"))
-VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
+
+def sources_digest(folder: Path) -> str:
+    """numba's own key misses an edit to a helper in another file, so this covers them all."""
+    sources = b"".join(path.read_bytes() for path in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:10]
+
+
+VERSION = sources_digest(Path(__file__).parents[1])
 
 
 class _Files:
@@ -34,7 +40,10 @@ class _Files:
 
     def save(self, key: Any, compiled: Any) -> None:
         path, data = self._path(key), dumps(compiled)
-        draft = path.with_suffix(f".{uuid.uuid4().hex[:16]}")
+        for other in path.parent.glob("*.nbc*"):
+            if f".{_build()}." not in other.name:  # It dates from before an upgrade or an edit.
+                other.unlink(missing_ok=True)
+        draft = path.with_name(f"{path.name}.{uuid.uuid4().hex[:16]}")
         try:
             draft.write_bytes(_checksum(path, data) + data)
             draft.replace(path)
@@ -42,10 +51,17 @@ class _Files:
             draft.unlink(missing_ok=True)
 
     def _path(self, key: Any) -> Path:
-        digest = hashlib.sha256(
-            repr((key, VERSION, numba.__version__, numba.config.BOUNDSCHECK)).encode()
-        ).hexdigest()
-        return self.stem.with_name(f"{self.stem.name}.{digest[:24]}.nbc")
+        """numba's key holds the types of the arguments, and the processor."""
+        digest = _digest(key, sys.version, numba.config.BOUNDSCHECK)
+        return self.stem.with_name(f"{self.stem.name}.{_build()}.{digest}.nbc")
+
+
+def _build() -> str:
+    return _digest(VERSION, numba.__version__)
+
+
+def _digest(*facts: object) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 def _checksum(path: Path, data: bytes) -> bytes:
