@@ -1,5 +1,8 @@
 """The compiler's settings, structs and vectors."""
 
+import os
+import subprocess
+import sys
 from typing import NamedTuple
 
 import numba
@@ -71,3 +74,13 @@ def test_boundscheck_sees_every_kind_of_vector_access(monkeypatch):
         for row in (3, -1):
             with pytest.raises(IndexError):
                 access(table, kind, row)
+
+
+def test_without_the_compiler_the_cause_is_named():
+    ended = subprocess.run(
+        [sys.executable, "-m", "cellsched_pymoo", "solve"],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert ended.stderr.startswith("Error: NUMBA_DISABLE_JIT is set")

@@ -31,11 +31,20 @@ uint32: Callable[[Any], int] = cast(Any, np.uint32)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls; cache it wherever a cache can be written."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
     function.__qualname__ += f"_{VERSION}"
     dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
+
+
+def _refuse(*arguments: Any) -> None:
+    raise ValueError(
+        "NUMBA_DISABLE_JIT is set, and the search cannot run uncompiled: it is written for vector "
+        "registers. Unset that variable. Schedule works without the compiler."
+    )
 
 
 def helper(function: Function) -> Function:
