@@ -216,3 +216,10 @@ def test_no_picture_of_an_earlier_plan_stays(tmp_path):
     (tmp_path / "convergence.png").write_bytes(b"old")
     write_outputs(dataclasses.replace(result, snapshots=[]), tmp_path)
     assert not (tmp_path / "convergence.png").exists()
+
+
+def test_a_name_that_looks_like_rich_text_stays_text_in_a_workbook(tmp_path):
+    cell = Cell([[1, 2], [3, 4]], parts=["<r>a&b</r>", "<r><t>x</t></r>"])
+    write_cell(cell, tmp_path / "cell.xlsx")
+    column = openpyxl.load_workbook(tmp_path / "cell.xlsx").active["A"]
+    assert [entry.value for entry in column[1:]] == list(cell.parts)
