@@ -1,6 +1,5 @@
 """Running kernels side by side."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +10,10 @@ Outcome = TypeVar("Outcome")
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use: a container's quota counts, as does its affinity."""
+    from loky import cpu_count  # It is slow to load, and a run with `n_threads` does without.
+
+    return int(cpu_count())
 
 
 def in_threads(
