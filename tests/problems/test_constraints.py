@@ -261,3 +261,15 @@ def test_a_saved_result_keeps_limits_and_precedence(tmp_path):
         {"makespan": 99},
         1,
     )
+
+
+def test_only_the_users_own_search_may_warn_that_nothing_is_feasible():
+    problem = CellSchedulingProblem(
+        CELL, Objective("last", lambda t: t.completion.max(axis=1)), limits={"makespan": 1}
+    )
+    with pytest.warns(InfeasibleWarning) as caught:
+        algorithm = NEPSO().setup(problem, termination=("n_gen", 4), seed=1)
+        for _ in range(3):
+            algorithm.next()
+        assert not caught
+        algorithm.next()

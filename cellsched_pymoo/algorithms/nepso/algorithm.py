@@ -185,6 +185,8 @@ class NEPSO(Algorithm):
 
 def _front_of(n_threads: int | None, problem: Any, termination: Any, seed: int) -> Array:
     algorithm = NEPSO(n_threads=n_threads).setup(problem, termination=termination, seed=seed)
-    while algorithm.has_next():
-        algorithm.next()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InfeasibleWarning)  # The user's own search is yet to come.
+        while algorithm.has_next():
+            algorithm.next()
     return algorithm.front.members.sequences
