@@ -10,6 +10,12 @@ from pymoo.problems import get_problem
 
 from cellsched_pymoo import NEPSO, CellSchedulingProblem, case_study
 from cellsched_pymoo.algorithms.trace import MAX_SNAPSHOTS
+from cellsched_pymoo.kernels.engine.constructions import (
+    FlowTimeBeams,
+    TardinessBeams,
+    TwoEndedBeams,
+    WipBeams,
+)
 from cellsched_pymoo.model import OBJECTIVES
 from cellsched_pymoo.problems import random_cell, taillard
 
@@ -226,3 +232,22 @@ def test_time_may_run_out_between_any_two_generations(objectives, n_generations)
     algorithm.next()
     assert not algorithm.has_next()
     assert_permutations(algorithm.result().X, 12)
+
+
+@pytest.mark.parametrize(
+    ("objectives", "beams"),
+    [
+        ("flow_time", FlowTimeBeams),
+        ("makespan", TwoEndedBeams),
+        ("tardiness", TardinessBeams),
+        (("mean_wip", "underutilization"), WipBeams),
+    ],
+)
+def test_each_objective_gets_its_beams_unless_seeding_is_off(objectives, beams, monkeypatch):
+    widths, start = [], beams.start
+    monkeypatch.setattr(beams, "start", lambda *given: widths.append(given[-1]) or start(*given))
+    problem = CellSchedulingProblem(random_cell(50, 8, skip=0, due=True, seed=1), objectives)
+    minimize(problem, NEPSO(seeding=False), ("n_gen", 6), seed=1)
+    assert not widths
+    minimize(problem, NEPSO(), ("n_gen", 6), seed=1)
+    assert max(widths) > 1  # Those of width 1 only compile.

@@ -8,6 +8,7 @@ from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
 
 from cellsched_pymoo import NEPSO, Cell, CellSchedulingProblem, case_study
 from cellsched_pymoo.problems import FlatWipWarning, random_cell, taillard
+from cellsched_pymoo.problems.evaluated import Evaluated
 
 from support import reference
 
@@ -109,3 +110,12 @@ def test_flat_wip_warns_once_and_names_the_remedy():
         minimize(CellSchedulingProblem(random_cell(60, 5, seed=1)), NEPSO(), ("n_gen", 3))
     assert [warning.category for warning in caught] == [FlatWipWarning]
     assert "mean_wip" in str(caught[0].message)
+
+
+def test_less_violation_beats_a_lower_cost():
+    def batch(costs, violations):
+        F = np.array(costs, float)[:, None]
+        return Evaluated(F, F, F, F, np.array(violations, float))
+
+    ours, theirs = batch([9, 1, 1, 2, 1], [0, 3, 2, 2, 0]), batch([1, 9, 2, 1, 1], [3, 0, 2, 2, 0])
+    assert ours.beats(theirs, np.ones(1)).tolist() == [True, False, True, False, False]
