@@ -11,10 +11,9 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..util.arrays import Array
+from ..util.arrays import Array, Floats, Integers
 from . import checks
 from .shifts import DAY, minutes_of, weekly, working_spans
-from .ticks import Floats, Integers
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 _MAX_DAYS = 2**22  # beyond any date

@@ -10,6 +10,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..schema.ticks import Ticks
+from ..util.arrays import Floats, Integers
 from . import checks
 from .calendar import Calendar
 from .dated import checked_calendar, in_working_time, with_shifts_off
@@ -17,7 +19,7 @@ from .downtime import Spells, downtime_by_machine
 from .families import changeover_table, index_families
 from .stations import overlaps, require_one_transport, station_indices, station_names, upper_limits
 from .tables import checked_table, require, shaped
-from .ticks import Floats, Integers, Ticks, to_ticks
+from .ticks import to_ticks
 
 REAL_FIELDS = ("station", "buffer", "max_wait", "transfer", "downtime")
 FIELDS = (

@@ -5,9 +5,9 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..util.arrays import Floats, Integers
 from .cell import Cell
 from .text import with_unit
-from .ticks import Floats, Integers
 
 Rows: TypeAlias = list[list[Any]]
 # The columns of a `Schedule`'s tables that have a date beside them, where there is a calendar.

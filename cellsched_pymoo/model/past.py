@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..schema.ticks import Progress, Ticks
+from ..util.arrays import Integers
 from . import text
 from .cell import Cell
 from .downtime import uptimes
 from .stations import first_machines
 from .text import shown
-from .ticks import Integers, Progress, Ticks
 
 
 class Begun(NamedTuple):

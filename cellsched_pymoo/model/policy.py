@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..schema.ticks import Ticks
 from . import checks
 from .cell import Cell
 from .objectives import DISPATCH_RULES
 from .past import Past
-from .ticks import Ticks
 
 TIMINGS = ("push", "pull")
 
@@ -55,11 +55,16 @@ class Policy:
         return {name: value for name, value in values.items() if value != getattr(Policy, name)}
 
     def ticks(self, cell: Cell) -> Ticks:
-        """The cell's, made finer if `safety` or the past needs that."""
-        if self.past is None:
-            return cell.to_ticks([self.safety]) if self.safety else cell.ticks
-        ticks = cell.to_ticks([self.safety, *self.past.times])
-        return ticks._replace(progress=self.past.in_ticks(cell, ticks))
+        """The cell under this policy, on a finer scale if `safety` or the past needs one."""
+        times = [self.safety, *(self.past.times if self.past else ())]
+        ticks = cell.to_ticks(times) if any(times) else cell.ticks
+        return ticks._replace(
+            progress=self.past.in_ticks(cell, ticks) if self.past else None,
+            dispatch=self.dispatch,
+            timing=self.timing,
+            safety=round(self.safety * ticks.per_unit),
+            wip_cap=self.wip_cap,
+        )
 
     def leading_parts(self, cell: Cell) -> list[int]:
         """Those that the past puts at the head of any sequence, where parts hold one another up."""

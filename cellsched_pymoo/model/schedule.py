@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..util.arrays import Floats, Integers
 from . import text
 from .cell import Cell
 from .lists import DATED, for_people, when
 from .objectives import unit_of_objective
 from .past import Past
 from .policy import Policy
-from .ticks import Floats, Integers
 from .timetable import Timetable
 
 
@@ -62,7 +62,7 @@ class Schedule:
             raise ValueError(f"The sequence must begin with the parts that are under way: {names}.")
         ticks = policy.ticks(cell)
         self.ticks_per_unit = unit = ticks.per_unit
-        timetable = Timetable(ticks, self.sequence.tolist(), policy)
+        timetable = Timetable(ticks, self.sequence.tolist())
         start, finish, wait, changeover, changeover_start, setup_finish, blocked = _tables(
             timetable
         )

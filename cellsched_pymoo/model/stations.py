@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..util.arrays import Floats, Integers
 from . import checks
 from .tables import Axes, require, shaped
-from .ticks import Floats, Integers
 
 
 def station_names(station: Any, machines: tuple[str, ...]) -> tuple[str, ...] | None:

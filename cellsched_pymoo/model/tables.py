@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..util.arrays import Floats
 from . import checks
-from .ticks import Floats
 
 Axes = list[tuple[str, tuple[str, ...]]]
 

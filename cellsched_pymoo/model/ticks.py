@@ -2,15 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from ..schema.ticks import Ticks
+from ..util.arrays import Floats, Integers
 
 # Leaves room for a rank beside a time in 64 bits, and for half a tick in a double.
 MAX_TICKS = 2**49
@@ -18,56 +14,6 @@ MAX_TICKS = 2**49
 _SCALES = sorted(base * 10**power for base in (1, 6, 36, 864) for power in range(13))
 _ROUNDED_DIGITS = 10
 _MAX_ROUNDING_ERROR = 1e-7
-
-
-class Progress(NamedTuple):
-    """How far the work has come when a plan begins in the middle of it."""
-
-    now: int
-    # Rows of part, machine, start, finish, changeover and vacated, by part and along its route.
-    # The last is -1 where the part may still block the machine.
-    begun: Integers
-    first_changeover: Integers  # [machine, to]: what its next part needs, from now
-    allowed: NDArray[np.bool_]  # [part, machine]
-
-
-class Ticks(NamedTuple):
-    """A cell's numbers, scaled. Due times (infinite if none) and weights are whole floats."""
-
-    busy: Integers
-    setup: Integers
-    transport: Integers
-    release: Integers
-    due: Floats
-    weight: Floats
-    family: Integers
-    changeover: Integers
-    per_unit: float
-    weight_per_unit: float
-    # None where the cell does without.
-    station: Integers | None = None  # by machine
-    overlap: Integers | None = None  # [part, station]
-    buffer: Floats | None = None  # by station
-    max_wait: Floats | None = None
-    downtime: tuple[Integers, ...] | None = None  # by machine: rows of (from, to)
-    progress: Progress | None = None
-
-    @property
-    def stations(self) -> list[range]:
-        """The machines of each station."""
-        n_machines = self.busy.shape[1]
-        counts = np.ones(n_machines, int) if self.station is None else np.bincount(self.station)
-        return [range(*ends) for ends in pairwise([0, *counts.cumsum().tolist()])]
-
-    @property
-    def loads(self) -> list[Fraction]:
-        """By station: each part's least busy time there, shared by the machines that have a use."""
-        loads = []
-        for machines in self.stations:
-            busy = self.busy[:, machines]
-            least = np.where(busy > 0, busy, busy.max(axis=1, keepdims=True)).min(axis=1)
-            loads.append(Fraction(int(least.sum()), int(busy.any(axis=0).sum()) or 1))
-        return loads
 
 
 def to_ticks(

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import pairwise
 
+from ..schema.ticks import Progress, Ticks
+from ..util.arrays import Floats
 from .downtime import Uptime, uptimes
-from .policy import Policy
-from .ticks import Floats, Progress, Ticks
 
 
 @dataclass(slots=True)
@@ -30,7 +30,7 @@ class Operation:
 class Timetable:
     """`routes[part]` are its operations, and `worked[machine]` are those in the order worked."""
 
-    def __init__(self, ticks: Ticks, sequence: Sequence[int], policy: Policy) -> None:
+    def __init__(self, ticks: Ticks, sequence: Sequence[int]) -> None:
         n_parts, n_machines = ticks.busy.shape
         self.ticks, self.stations = ticks, ticks.stations
         self.busy, self.family = ticks.busy.tolist(), ticks.family.tolist()
@@ -45,12 +45,12 @@ class Timetable:
         if ticks.progress is not None:
             self._take_over(ticks.progress)
 
-        if policy.dispatch == "sequence":
-            self._part_by_part(sequence, policy.wip_cap)
+        if ticks.dispatch == "sequence":
+            self._part_by_part(sequence, ticks.wip_cap)
         else:
-            self._station_by_station(sequence, policy.dispatch)
-        if policy.timing == "pull":
-            self._pull(round(policy.safety * ticks.per_unit))
+            self._station_by_station(sequence, ticks.dispatch)
+        if ticks.timing == "pull":
+            self._pull(ticks.safety)
 
     def completion(self, part: int) -> int:
         last = self.routes[part][-1]

@@ -302,7 +302,7 @@ class CellSchedulingProblem(Problem):
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
         return engine_for(
-            self.policy.ticks(self.cell), self.policy, FixedOrder(len(self.frozen), self.precedence)
+            self.policy.ticks(self.cell), FixedOrder(len(self.frozen), self.precedence)
         )
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:

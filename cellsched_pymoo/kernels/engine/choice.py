@@ -1,10 +1,10 @@
 """Which engine suits a line."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from ...schema.ticks import Ticks
 from ..timing.line import FIFO, PRIORITY, SEQUENCE, FixedOrder, pack
 from ..timing.real.line import BUFFERS, CHOICE, DOWNTIME, NO_LIMIT, RealLine, pack_real
 from .base import Engine
@@ -16,9 +16,9 @@ from .real import RealOvertakingEngine, RealSequenceEngine
 _RULES = {"sequence": SEQUENCE, "priority": PRIORITY, "fifo": FIFO}
 
 
-def engine_for(ticks: Any, policy: Any, fixed: FixedOrder) -> Engine:
-    """From a cell's ticks, the policy under which it is run, and what is fixed in its sequence."""
-    rule = _RULES[policy.dispatch]
+def engine_for(ticks: Ticks, fixed: FixedOrder) -> Engine:
+    """From a cell's ticks, and what is fixed in its sequence."""
+    rule = _RULES[ticks.dispatch]
     real = (
         ticks.station,
         ticks.overlap,
@@ -26,36 +26,36 @@ def engine_for(ticks: Any, policy: Any, fixed: FixedOrder) -> Engine:
         ticks.max_wait,
         ticks.downtime,
         ticks.progress,
-        policy.wip_cap,
+        ticks.wip_cap,
     )
-    is_plain, general = all(feature is None for feature in real), _General(ticks, policy, fixed)
+    is_plain, general = all(feature is None for feature in real), _General(ticks, fixed)
     if rule != SEQUENCE:
-        if is_plain and policy.timing == "push":
+        if is_plain and ticks.timing == "push":
             return OvertakingEngine(*pack(ticks, fixed, overtaking=True), rule, general)
         return general()
     if not is_plain:
         return general()
     pushed = SequenceEngine(*pack(ticks, fixed, overtaking=False), general)
-    if policy.timing == "push":
+    if ticks.timing == "push":
         return pushed
     return RealSequenceEngine(
-        *pack_real(ticks, policy, fixed), pushed, pushed.makespan_beams(), pushed.wip_beams()
+        *pack_real(ticks, fixed), pushed, pushed.makespan_beams(), pushed.wip_beams()
     )
 
 
 class _General:
     """The engine that can time any line, made when it is first needed."""
 
-    def __init__(self, ticks: Any, policy: Any, fixed: FixedOrder) -> None:
-        self.ticks, self.policy, self.fixed = ticks, policy, fixed
+    def __init__(self, ticks: Ticks, fixed: FixedOrder) -> None:
+        self.ticks, self.fixed = ticks, fixed
 
     def __call__(self) -> Engine:
         return self._engine
 
     @cached_property
     def _engine(self) -> Engine:
-        line, grid = pack_real(self.ticks, self.policy, self.fixed)
-        if (rule := _RULES[self.policy.dispatch]) != SEQUENCE:
+        line, grid = pack_real(self.ticks, self.fixed)
+        if (rule := _RULES[self.ticks.dispatch]) != SEQUENCE:
             return RealOvertakingEngine(line, grid, rule)
         if self.ticks.progress is not None:
             return RealSequenceEngine(line, grid, begun=self.ticks.progress.begun)
@@ -63,7 +63,7 @@ class _General:
         return RealSequenceEngine(line, grid, None, *beams)
 
 
-def _makespan_beams(ticks: Any, line: RealLine) -> MakespanBeams | None:
+def _makespan_beams(ticks: Ticks, line: RealLine) -> MakespanBeams | None:
     """There are some for a line that every part travels in full, with no waits or no buffers."""
     n_parts = len(line.release)
     if line.rules & (CHOICE | DOWNTIME) or line.wip_cap != NO_LIMIT or n_parts - line.n_frozen < 2:
@@ -79,7 +79,7 @@ def _makespan_beams(ticks: Any, line: RealLine) -> MakespanBeams | None:
     return None
 
 
-def _wip_beams(ticks: Any, line: RealLine) -> WipBeams | None:
+def _wip_beams(ticks: Ticks, line: RealLine) -> WipBeams | None:
     """Those of the line without its rules: what fits there still does, if they are loose."""
     is_tight = (
         (line.operations["places"] == 0).any()

@@ -1,9 +1,11 @@
 """A cell as the kernels see it: flat arrays of whole ticks."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ...schema.ticks import Ticks
 from ...util.arrays import Array
 from ..tools.structs import struct
 
@@ -21,7 +23,7 @@ class FixedOrder(NamedTuple):
     n_frozen: int
     # Pairs of parts, of which the first stands ahead. A part's pairs as the second come before
     # its pairs as the first.
-    before: Any = ()
+    before: Sequence[tuple[int, int]] | Array = ()
 
 
 @struct
@@ -66,14 +68,10 @@ def changeover_table(changeover: Array, whole: Any) -> Array:
     return np.array(padded, whole, order="C")
 
 
-def pack(ticks: Any, fixed: FixedOrder, overtaking: bool) -> tuple[Line, Grid]:
+def pack(ticks: Ticks, fixed: FixedOrder, overtaking: bool) -> tuple[Line, Grid]:
     """Lay out a cell's ticks, in 32 bits if no sequence can overflow them."""
-    busy, transport, release, changeover = (
-        ticks.busy,
-        ticks.transport,
-        ticks.release,
-        ticks.changeover,
-    )
+    busy, transport = ticks.busy, ticks.transport
+    release, changeover = ticks.release, ticks.changeover
     n_parts = len(busy)
     longest = busy + transport + changeover.max(axis=(1, 2))
     # In sequence, a critical path takes one step down for each part and one across for each

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....schema.ticks import Ticks
 from ....util.arrays import Array
 from ...tools.structs import struct
 from ..line import FixedOrder, changeover_table
@@ -64,8 +65,8 @@ class RealGrid(NamedTuple):
     closes: Array  # and of its last
 
 
-def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
-    """Lay out a cell's ticks and the policy under which it is run."""
+def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
+    """Lay out a cell's ticks, in 32 bits if no sequence can overflow them."""
     busy, (n_parts, n_machines) = ticks.busy, ticks.busy.shape
     firsts = [machines[0] for machines in ticks.stations]
     longest = np.maximum.reduceat(
@@ -81,7 +82,7 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
         ticks.release.max(), free_from.max(), *(spells.max(initial=0) for spells in downtime)
     )
     horizon = int(opening + longest.sum() + transport.sum())
-    safety = min(round(policy.safety * ticks.per_unit), horizon)
+    safety = min(ticks.safety, horizon)
     whole = np.int32 if horizon < 2**29 else np.int64
 
     part, station = np.nonzero(visits)
@@ -96,7 +97,7 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     places = _limits(ticks.buffer, len(firsts), n_parts)
     max_wait = _limits(ticks.max_wait, len(firsts), horizon)
     (wip_cap,) = _limits(
-        None if policy.wip_cap is None else np.array([min(policy.wip_cap, n_parts)]), 1, n_parts
+        None if ticks.wip_cap is None else np.array([min(ticks.wip_cap, n_parts)]), 1, n_parts
     )
     ring_rows = n_machines * MACHINE_ROWS + np.cumsum([0, *np.maximum(places, 0)])
     operations = _operations(ticks, part, station, route, transport, gap, whole)
@@ -121,7 +122,7 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
         DOWNTIME: ticks.downtime is not None,
         BUFFERS: (places != NO_LIMIT).any(),
         WAITS: (max_wait != NO_LIMIT).any(),
-        PULL: policy.timing == "pull",
+        PULL: ticks.timing == "pull",
     }
     cycle = max(ticks.loads)
     line = RealLine(
@@ -160,7 +161,7 @@ def pack_real(ticks: Any, policy: Any, fixed: FixedOrder) -> tuple[RealLine, Rea
     )
 
 
-def _parts(ticks: Any, transport: Array, operations: Array, route: Array, whole: Any) -> Array:
+def _parts(ticks: Ticks, transport: Array, operations: Array, route: Array, whole: Any) -> Array:
     """One record a part.
 
     It is `ready` for the first operation in its route, or complete if that is empty. If it has
@@ -188,13 +189,19 @@ def _limits(given: Array | None, count: int, unreachable: int) -> Array:
     return np.where(limits < unreachable, limits, NO_LIMIT).astype(np.int64)
 
 
-def _allowed(ticks: Any) -> Array:
+def _allowed(ticks: Ticks) -> Array:
     allowed: Array = ticks.busy > 0 if ticks.progress is None else ticks.progress.allowed
     return allowed
 
 
 def _operations(
-    ticks: Any, part: Array, station: Array, route: Array, transport: Array, gap: Array, whole: Any
+    ticks: Ticks,
+    part: Array,
+    station: Array,
+    route: Array,
+    transport: Array,
+    gap: Array,
+    whole: Any,
 ) -> Array:
     """One record for each station that a part visits.
 
@@ -222,7 +229,7 @@ def _operations(
     return operations
 
 
-def _stations(ticks: Any, operations: Array, begun: Array, gap: Array, opens: Array) -> Array:
+def _stations(ticks: Ticks, operations: Array, begun: Array, gap: Array, opens: Array) -> Array:
     """One record a station. `fixed_work` is what the lanes, under CHOICE, do not add up.
 
     `first_start` and `last_finish` are those of the operations that have begun, or NO_LIMIT.

@@ -1,0 +1,65 @@
+"""A cell and the way it is run, in whole ticks. Every timetable is worked out from this alone."""
+
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..util.arrays import Floats, Integers
+
+
+class Progress(NamedTuple):
+    """How far the work has come when a plan begins in the middle of it."""
+
+    now: int
+    # Rows of part, machine, start, finish, changeover and vacated, by part and along its route.
+    # The last is -1 where the part may still block the machine.
+    begun: Integers
+    first_changeover: Integers  # [machine, to]: what its next part needs, from now
+    allowed: NDArray[np.bool_]  # [part, machine]
+
+
+class Ticks(NamedTuple):
+    """A cell's numbers, scaled. Due times (infinite if none) and weights are whole floats."""
+
+    busy: Integers
+    setup: Integers
+    transport: Integers
+    release: Integers
+    due: Floats
+    weight: Floats
+    family: Integers
+    changeover: Integers
+    per_unit: float
+    weight_per_unit: float
+    # None where the cell does without.
+    station: Integers | None = None  # by machine
+    overlap: Integers | None = None  # [part, station]
+    buffer: Floats | None = None  # by station
+    max_wait: Floats | None = None
+    downtime: tuple[Integers, ...] | None = None  # by machine: rows of (from, to)
+    # How the cell is run.
+    progress: Progress | None = None
+    dispatch: str = "sequence"
+    timing: str = "push"
+    safety: int = 0
+    wip_cap: int | None = None
+
+    @property
+    def stations(self) -> list[range]:
+        """The machines of each station."""
+        n_machines = self.busy.shape[1]
+        counts = np.ones(n_machines, int) if self.station is None else np.bincount(self.station)
+        return [range(*ends) for ends in pairwise([0, *counts.cumsum().tolist()])]
+
+    @property
+    def loads(self) -> list[Fraction]:
+        """By station: each part's least busy time there, shared by the machines that have a use."""
+        loads = []
+        for machines in self.stations:
+            busy = self.busy[:, machines]
+            least = np.where(busy > 0, busy, busy.max(axis=1, keepdims=True)).min(axis=1)
+            loads.append(Fraction(int(least.sum()), int(busy.any(axis=0).sum()) or 1))
+        return loads
