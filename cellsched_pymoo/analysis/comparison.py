@@ -13,6 +13,7 @@ from pymoo.core.algorithm import Algorithm
 from ..algorithms import NEPSO, PermutationNSGA2
 from ..model import Cell, checks
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from ..schema.rules import Holder, held_by
 from ..util.progress import progress_bar
 from ..util.threads import available_cores
 from .runs import Budget, Failure, Run, perform
@@ -20,19 +21,8 @@ from .store import Key, Store
 from .study import Study
 from .workers import LocalProcesses
 
-_PROBLEM_OPTIONS = (
-    "objectives",
-    "weights",
-    "bounds",
-    "dispatch",
-    "timing",
-    "safety",
-    "wip_cap",
-    "encoding",
-    "precedence",
-    "limits",
-    "frozen",
-)
+_RULES = [rule.name for rule in held_by(Holder.POLICY, Holder.PROBLEM)]
+_PROBLEM_OPTIONS = ("objectives", "weights", "bounds", "encoding", *_RULES)
 
 
 def compare(

@@ -60,7 +60,7 @@ class Store:
             for group, entries in setup.items():
                 known = earlier.get(group, {})
                 for name, entry in entries.items():
-                    if known.get(name, entry) != entry:
+                    if name in known and known[name] != json.loads(json.dumps(entry)):
                         raise ValueError(
                             f"{self.folder} holds a study with a different set-up: among its "
                             f"{group}, "

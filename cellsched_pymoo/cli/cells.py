@@ -6,10 +6,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .common import file_options, json_option, out_option, remark, split
+from ..schema.rules import Holder
+from .common import (
+    cell_options,
+    file_options,
+    json_option,
+    out_option,
+    policy_options,
+    remark,
+    split,
+    take_rules,
+)
 from .export import deliver
 from .inputs import doubts_of, input_files, read
-from .rules import cell_options, policy_options, take_policy
 
 if TYPE_CHECKING:
     from ..io import Result
@@ -55,7 +64,7 @@ def evaluate(
     from ..model import Schedule
     from .printing_cells import late_parts, schedule_document
 
-    policy = take_policy(reading)
+    policy = take_rules(reading, Holder.POLICY)
     found = read(file, reading)
     cell, unit = found.cell, found.unit
     names = [name for text in (sequence, *more) for name in split(text, cell.parts)]

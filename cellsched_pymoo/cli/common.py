@@ -2,12 +2,14 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from ..schema.rules import Holder, Rule, held_by
 
 if TYPE_CHECKING:
     from ..model import Cell
@@ -66,12 +68,35 @@ file_options = together(
     click.option("--day-first/--no-day-first", default=None, help="Whether 01/02 is in February."),
     click.option("--changeover", metavar="TIME|FILE", help="Between families: a time or a table."),
 )
-dispatch_option = click.option(
-    "--dispatch",
-    default="sequence",
-    metavar="RULE",
-    help="Which part a machine takes next: sequence (default), priority or fifo.",
-)
+
+
+def rule_options(*rules: Rule) -> Callable[[Command], Command]:
+    """Their flags. Each value arrives under its rule's name; None or () if it is not given."""
+    types = {list: str, int: COUNT}
+    return together(
+        *(
+            click.option(
+                flag.name,
+                rule.name,
+                type=types.get(flag.type, flag.type),
+                multiple=flag.type is list,
+                metavar=flag.metavar,
+                help=flag.help,
+            )
+            for rule in rules
+            if (flag := rule.flag)
+        )
+    )
+
+
+def take_rules(options: dict[str, Any], *holders: Holder) -> dict[str, Any]:
+    """Remove those holders' flags from a command's options, and return the ones given."""
+    taken = {rule.name: options.pop(rule.name, None) for rule in held_by(*holders) if rule.flag}
+    return {name: value for name, value in taken.items() if value not in (None, ())}
+
+
+cell_options = rule_options(*held_by(Holder.CELL))
+policy_options = rule_options(*held_by(Holder.POLICY))
 problem_options = together(
     click.option(
         "--objectives",
@@ -81,12 +106,7 @@ problem_options = together(
         "Default: wip,underutilization; with due times, solve takes mean_wip,underutilization,"
         "tardiness.",
     ),
-    click.option(
-        "--limit", "limits", multiple=True, metavar="OBJECTIVE=N", help="The most that it may be."
-    ),
-    click.option(
-        "--before", multiple=True, metavar="A,B", help="A stands ahead of B in the sequence."
-    ),
+    rule_options(*held_by(Holder.PROBLEM)),
     click.option("--weights", metavar="W,W,...", help="Minimise a weighted sum, not a front."),
 )
 out_option = click.option(
@@ -119,33 +139,45 @@ def problem_for(
     cell: "Cell",
     objectives: str | None,
     weights: str | None,
-    limits: Iterable[str],
-    before: Iterable[str],
-    make: Callable[..., "CellSchedulingProblem"] | None = None,
-    **common: Any,
+    flags: dict[str, Any],
 ) -> "CellSchedulingProblem":
     from ..model import OBJECTIVES
     from ..problems.cell_scheduling import FLAT_WIP, CellSchedulingProblem
 
     names = ["wip", "underutilization"] if objectives is None else split(objectives, OBJECTIVES)
-    common["precedence"] = []
-    for text in before:
-        if len(chain := split(text, cell.parts)) < 2:
-            raise ValueError(f"--before takes two parts or more, as in A,B; got {text!r}.")
-        common["precedence"] += pairwise(chain)
-    common["limits"] = {}
-    for name, equals, most in (item.partition("=") for text in limits for item in split(text)):
-        try:
-            common["limits"][name.strip()] = float(most)
-        except ValueError:
-            raise ValueError(
-                f"--limit takes OBJECTIVE=N, as in makespan=480; got {name + equals + most!r}."
-            ) from None
+    common = problem_rules(cell, flags)
     if objectives is None and CellSchedulingProblem(cell, **common).wip_is_flat:
         remark(f"Note: {FLAT_WIP} Using mean_wip, which keeps the trade-off.")
         names[0] = "mean_wip"
+    return CellSchedulingProblem(cell, names, weights=weights_from(weights), **common)
+
+
+def weights_from(text: str | None) -> list[float] | None:
     try:
-        numbers = None if weights is None else [float(w) for w in weights.replace(",", " ").split()]
+        return None if text is None else [float(w) for w in text.replace(",", " ").split()]
     except ValueError:
-        raise ValueError(f"--weights takes numbers, such as 0.7,0.3; got {weights!r}.") from None
-    return (make or CellSchedulingProblem)(cell, objectives=names, weights=numbers, **common)
+        raise ValueError(f"--weights takes numbers, such as 0.7,0.3; got {text!r}.") from None
+
+
+def problem_rules(cell: "Cell", flags: dict[str, Any]) -> dict[str, Any]:
+    """The problem's arguments, from the flags that were given."""
+    rules = dict(flags)
+    if "frozen" in flags:
+        rules["frozen"] = split(flags["frozen"], cell.parts)
+    if "precedence" in flags:
+        rules["precedence"] = []
+        for text in flags["precedence"]:
+            if len(chain := split(text, cell.parts)) < 2:
+                raise ValueError(f"--before takes two parts or more, as in A,B; got {text!r}.")
+            rules["precedence"] += pairwise(chain)
+    if "limits" in flags:
+        rules["limits"] = {}
+        for item in (item for text in flags["limits"] for item in split(text)):
+            name, _, most = item.partition("=")
+            try:
+                rules["limits"][name.strip()] = float(most)
+            except ValueError:
+                raise ValueError(
+                    f"--limit takes OBJECTIVE=N, as in makespan=480; got {item!r}."
+                ) from None
+    return rules

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .common import remark, split
-from .rules import take_rules, with_rules, with_rules_of
+from ..schema.rules import Holder
+from .common import remark, split, take_rules
+from .rules import with_rules, with_rules_of
 
 if TYPE_CHECKING:
     from ..io.reading.cells import Reading
@@ -67,7 +68,7 @@ def read(
     What neither says of the clock and the rules is taken from the `earlier` cell.
     """
     options = dict(options)
-    rules = take_rules(options)
+    rules = take_rules(options, Holder.CELL)
     if earlier is not None and file is not None:
         options["calendar"] = earlier.calendar
     reading = _read(file, options, everything)

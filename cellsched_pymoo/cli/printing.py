@@ -13,6 +13,7 @@ from ..model.lists import when
 from ..model.objectives import LATENESS, unit_of_objective
 from ..model.text import shown, with_unit
 from ..problems.replanning import changes
+from ..schema.rules import Holder, held_by
 from .printing_cells import late_parts, schedule_document
 
 _MAX_POINTS = 15
@@ -102,9 +103,7 @@ def result_json(result: Result) -> str:
         {
             **result.info,
             "objectives": problem.objectives,
-            **{
-                name: getattr(problem, name) for name in ("dispatch", "timing", "safety", "wip_cap")
-            },
+            **{r.name: getattr(problem, r.name) for r in held_by(Holder.POLICY) if r.flag},
             "front": front,
             "chosen": {"point": result.chosen + 1, **schedule_document(result.schedule)},
             "today": {"rule": result.today_name, **schedule_document(result.today)},

@@ -1,86 +1,41 @@
-"""The options that give a cell, or the way it is run, the rules of a real shop."""
+"""From the text of the flags to the rules of a cell."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from .common import COUNT, dispatch_option, remark, split, together
+from ..schema.rules import Holder, held_by
+from .common import remark, split
 
 if TYPE_CHECKING:
     from ..model import Cell
-
-_CELL_RULES = ("parallel", "buffer", "max_wait", "transfer", "down")
-_POLICY = ("dispatch", "timing", "safety", "wip_cap")
-
-
-def _repeated(flag: str, metavar: str, help: str) -> Any:
-    return click.option(flag, multiple=True, metavar=metavar, help=help)
-
-
-cell_options = together(
-    _repeated("--parallel", "STATION=N", "So many alike machines there."),
-    _repeated("--buffer", "[STATION=]N", "Waiting places in front of it, or of each; 0 blocks."),
-    _repeated("--max-wait", "[STATION=]TIME", "The longest wait in front of it, or of each."),
-    _repeated("--transfer", "[PART=]N", "Pieces that move on together; 1 is one-piece flow."),
-    _repeated("--down", "MACHINE=FROM..TO", "It does no work between these times or dates."),
-)
-policy_options = together(
-    dispatch_option,
-    click.option(
-        "--timing",
-        default="push",
-        metavar="push|pull",
-        help="pull holds parts back: less WIP, and none finishes later.",
-    ),
-    click.option(
-        "--safety",
-        type=float,
-        default=0,
-        metavar="TIME",
-        help="Under pull, how early parts arrive.",
-    ),
-    click.option("--wip-cap", type=COUNT, metavar="N", help="At most so many parts in the line."),
-)
-
-
-def take_policy(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: options.pop(name) for name in _POLICY}
-
-
-def take_rules(options: dict[str, Any]) -> dict[str, tuple[str, ...]]:
-    return {name: options.pop(name) for name in _CELL_RULES}
 
 
 def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
     """The file's rules stay, but for those that an option gives anew."""
     import numpy as np
 
-    if counts := _by_name("--parallel", rules["parallel"]):
+    if counts := _by_name("--parallel", rules.get("station", ())):
         if None in counts:
             raise ValueError(f"--parallel takes STATION=N, such as {cell.stations[0]}=2.")
         cell = cell.with_parallel({str(name): _whole(n) for name, n in counts.items()})
     changes: dict[str, Any] = {}
-    for name, known in (
-        ("buffer", cell.stations),
-        ("max_wait", cell.stations),
-        ("transfer", cell.parts),
-    ):
-        flag = f"--{name.replace('_', '-')}"
-        if given := _by_name(flag, rules[name]):
+    for rule in held_by(Holder.CELL):
+        if rule.axis and rule.flag and rule.name in rules:
+            name, flag, known = rule.name, rule.flag.name, getattr(cell, rule.axis)
+            given = _by_name(flag, rules[name])
             usual = given.pop(None, getattr(cell, name))
             usual = np.broadcast_to(np.inf if usual is None else usual, len(known))
             changes[name] = dict(zip(known, usual.tolist(), strict=True)) | given
-            if name != "transfer" and list(given) == [known[0]]:
+            if rule.axis == "stations" and list(given) == [known[0]]:
                 remark(
                     f"Note: {flag} has no effect at {known[0]}: parts wait for it outside the line."
                 )
-    if rules["down"]:
+    if "downtime" in rules:
         changes["downtime"] = downtime = {
             name: [*own] for name, own in (cell.downtime or {}).items()
         }
-        for machine, text in _pairs(rules["down"]):
+        for machine, text in _pairs(rules["downtime"]):
             begin, dots, end = text.partition("..")
             if machine is None or not dots:
                 raise ValueError(
@@ -90,7 +45,7 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
                 (moment("--down", begin, cell), moment("--down", end, cell, begin))
             )
     cell = cell.replace(**changes) if changes else cell
-    if rules["transfer"] and cell.ticks.overlap is None:
+    if "transfer" in rules and cell.ticks.overlap is None:
         remark("Note: --transfer has no effect: no lot is larger than its batch.")
     return cell
 
@@ -140,12 +95,12 @@ def with_rules_of(earlier: "Cell", cell: "Cell", rules: dict[str, tuple[str, ...
         for name in cell.machines
         if station.count(name) > 1 and name not in earlier.machines
     }
-    if counts and not rules["parallel"]:
+    if counts and "station" not in rules:
         cell = cell.with_parallel(counts)
         _note_inherited("parallel", counts)
     for name, axis in (("buffer", "stations"), ("max_wait", "stations"), ("transfer", "parts")):
         limits = getattr(earlier, name)
-        if limits is None or getattr(cell, name) is not None or rules[name]:
+        if limits is None or getattr(cell, name) is not None or name in rules:
             continue
         pairs = zip(getattr(earlier, axis), limits.tolist(), strict=True)
         each = {key: value for key, value in pairs if key in getattr(cell, axis)}

@@ -3,28 +3,32 @@
 import os
 import signal
 import time
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
+from ..schema.rules import Holder
 from .common import (
     COUNT,
     SECONDS,
+    cell_options,
     file_options,
     json_option,
     out_option,
     pick_option,
+    policy_options,
     problem_for,
     problem_options,
+    problem_rules,
     remark,
     split,
+    take_rules,
+    weights_from,
 )
 from .export import deliver, picked, stored_result
 from .inputs import doubts_of, input_files, read
-from .rules import cell_options, moment, policy_options, take_policy
+from .rules import moment
 
 if TYPE_CHECKING:
     from ..algorithms import NEPSO
@@ -43,7 +47,6 @@ if TYPE_CHECKING:
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="Default: 1.")
 @click.option("--threads", type=COUNT, metavar="N", help="Default: every core.")
 @pick_option
-@click.option("--freeze", metavar="A,B,...", help="Keep these parts first, in this order.")
 @click.option("--start", metavar="RESULT|A,B,...", help="Start from a saved result or a sequence.")
 @click.option(
     "--now", metavar="TIME|DATE", help="Replan: keep what the --start plan began before this."
@@ -55,13 +58,10 @@ def solve(
     file: str | None,
     objectives: str | None,
     weights: str | None,
-    limits: tuple[str, ...],
-    before: tuple[str, ...],
     time_limit: float | None,
     seed: int,
     threads: int | None,
     pick: str | None,
-    freeze: str | None,
     start: str | None,
     now: str | None,
     as_json: bool,
@@ -79,22 +79,12 @@ def solve(
     from . import printing
     from .printing_cells import describe_cell
 
-    policy = take_policy(reading)
+    flags = take_rules(reading, Holder.POLICY, Holder.PROBLEM)
     stored = stored_result(start) if start else None
     if now is not None and stored is None:
         raise click.UsageError("--now needs the earlier plan: add --start plan/result.json.")
     found = read(file, reading, earlier=stored.cell if stored and now else None)
     cell, unit = found.cell, found.unit
-    make = None
-    if now is not None and stored is not None:
-        make = partial(replan, earlier=stored, now=moment("--now", now, cell))
-        # What is not given anew is as in the earlier plan.
-        source_of = click.get_current_context().get_parameter_source
-        policy = {
-            name: v for name, v in policy.items() if source_of(name) is not ParameterSource.DEFAULT
-        }
-        if objectives is None and weights is None and stored.problem.weights is None:
-            objectives = ",".join(stored.objectives)
     inputs = input_files(reading, file, start)
     if start and os.path.isdir(start):
         inputs.append(Path(start, "result.json"))
@@ -105,11 +95,14 @@ def solve(
         check_targets(out, OUTPUT_NAMES, inputs)
     if time_limit is not None:
         checks.positive_number("--time-limit", time_limit)
-    if cell.due is not None and objectives is None and weights is None:
-        objectives = "mean_wip,underutilization,tardiness"
-    problem = problem_for(
-        cell, objectives, weights, limits, before, make, frozen=split(freeze, cell.parts), **policy
-    )
+    if now is not None:
+        names = objectives and split(objectives, OBJECTIVES)
+        rules = problem_rules(cell, flags) | ({"weights": weights_from(weights)} if weights else {})
+        problem = replan(cell, stored, moment("--now", now, cell), names, **rules)
+    else:
+        if cell.due is not None and objectives is None and weights is None:
+            objectives = "mean_wip,underutilization,tardiness"
+        problem = problem_for(cell, objectives, weights, flags)
     if pick is not None and not pick.isdecimal():
         require_data(checks.one_of("objective for --pick", pick, OBJECTIVES), cell)
 

@@ -10,19 +10,22 @@ from typing import Any
 
 import click
 
+from ..schema.rules import RULES, Holder
 from .common import (
     COUNT,
     SECONDS,
-    dispatch_option,
+    cell_options,
     file_options,
+    policy_options,
     problem_for,
     problem_options,
     remark,
+    rule_options,
     split,
+    take_rules,
     together,
 )
 from .inputs import input_files, read
-from .rules import cell_options, policy_options, take_policy
 
 _running_options = together(
     click.option(
@@ -65,8 +68,6 @@ def compare(
     threads: int,
     objectives: str | None,
     weights: str | None,
-    limits: tuple[str, ...],
-    before: tuple[str, ...],
     out: Path | None,
     workers: int | None,
     dask: str | None,
@@ -85,13 +86,13 @@ def compare(
     if out is not None:
         inputs = input_files(reading, *files)
         check_targets(out, (*TABLE_NAMES, "study.json"), inputs)
-    policy = take_policy(reading)
+    flags = take_rules(reading, Holder.POLICY, Holder.PROBLEM)
     entrants = {name: _algorithm(name) for name in split(algorithms)}
     stems = [Path(file).stem for file in files]
     names = stems if len(set(stems)) == len(stems) else files
     sources: dict[str, str | None] = dict(zip(names, files, strict=True)) or {"case study": None}
     problems = {
-        name: problem_for(read(file, reading).cell, objectives, weights, limits, before, **policy)
+        name: problem_for(read(file, reading).cell, objectives, weights, flags)
         for name, file in sources.items()
     }
     budget = ("n_eval", evaluations) if evaluations else ("time", time_limit or 1)
@@ -115,7 +116,7 @@ def compare(
     metavar="SECONDS",
     help="For each cell of Table 7; 0 leaves CP-SAT out. Default: 20.",
 )
-@dispatch_option
+@rule_options(RULES["dispatch"])
 @_running_options
 def study(out: Path | None, workers: int | None, dask: str | None, **settings: Any) -> None:
     """Repeat the paper's study.
@@ -124,8 +125,9 @@ def study(out: Path | None, workers: int | None, dask: str | None, **settings: A
     """
     from ..analysis import paper_study
 
+    rules = take_rules(settings, Holder.POLICY)
     with _running(out, workers, dask) as options:
-        result = paper_study(**settings, **options)
+        result = paper_study(**rules, **settings, **options)
     _deliver(result, out)
 
 

@@ -12,6 +12,7 @@ from ..model.objectives import LATENESS, label
 from ..model.schedule import Schedule
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..problems.evaluated import Evaluated
+from ..schema.rules import RULES, in_force
 from ..util.arrays import Array
 from .dominance import nondominated
 
@@ -86,7 +87,9 @@ class Result:
     def mean_wip_if_pulled(self) -> float | None:
         """Of the chosen plan, if its parts are not held back and that would be worth while."""
         cell, policy, x = self.cell, self.problem.policy, self.X[self.chosen]
-        if policy.timing == "pull" or cell.buffer is not None or cell.max_wait is not None:
+        if policy.timing == "pull" or any(
+            "timing" in RULES[n].clashes for n in in_force(cell, policy)
+        ):
             return None
         options: dict[str, Any] = vars(policy) | {"timing": "pull"}
         if cell.processing.size < _WORTH_COMPILING:

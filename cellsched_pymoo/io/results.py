@@ -1,5 +1,6 @@
 """The file that stores a result."""
 
+import dataclasses
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -57,12 +58,10 @@ def load_result(path: str | PathLike[str]) -> Result:
 
 def problem_document(problem: CellSchedulingProblem) -> dict[str, Any]:
     """Functions cannot be stored, so an objective of one's own goes by its value for today."""
-    parts, is_usual = problem.cell.parts, problem.columns == problem.objectives
+    is_usual, rules = problem.columns == problem.objectives, problem._rules
     weights, bounds = (problem.weights, problem.objective_bounds) if is_usual else (None, None)
-    later = {
-        "precedence": [[parts[ahead], parts[behind]] for ahead, behind in problem.precedence],
-        "limits": problem.limits,
-    }
+    if problem.past is not None:
+        rules["past"] = dataclasses.asdict(problem.past)
     own = own_values(problem, problem.cell.due_date_order())
     return {
         "cell": cell_document(problem.cell),
@@ -71,9 +70,8 @@ def problem_document(problem: CellSchedulingProblem) -> dict[str, Any]:
             "weights": None if weights is None else weights.tolist(),
             "bounds": None if bounds is None else bounds.tolist(),
             "dispatch": problem.dispatch,
-            "frozen": [parts[part] for part in problem.frozen],
-            **problem.policy.departures,
-            **{name: value for name, value in later.items() if value},
+            "frozen": [],
+            **rules,
         },
         **({"own_today": own} if own else {}),
     }

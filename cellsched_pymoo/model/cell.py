@@ -10,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..schema.rules import Holder, held_by, in_force, require_mix
 from ..schema.ticks import Ticks
 from ..util.arrays import Floats, Integers
 from . import checks
@@ -21,7 +22,7 @@ from .stations import overlaps, require_one_transport, station_indices, station_
 from .tables import checked_table, require, shaped
 from .ticks import to_ticks
 
-REAL_FIELDS = ("station", "buffer", "max_wait", "transfer", "downtime")
+REAL_FIELDS = tuple(rule.name for rule in held_by(Holder.CELL) if rule.tick)
 FIELDS = (
     *("processing", "setup", "transport", "parts", "machines", "quantity", "release", "due"),
     *("weight", "family", "families", "changeover"),
@@ -178,11 +179,7 @@ class Cell:
         }
         vars(self).update(values, parts=part_names, machines=machine_names, families=family_names)
         require_one_transport(self.transport, self.station_index, by_both)
-        if (spells := self.all_downtime) and self.max_wait is not None:
-            raise ValueError(
-                f"max_wait cannot be kept across the downtime of {next(iter(spells))!r}. Limit "
-                "the queue with buffer or wip_cap, or leave one of the two out."
-            )
+        require_mix(in_force(self))
         vars(self)["ticks"] = self.to_ticks()
         for array in (*values.values(), *self.ticks):
             if isinstance(array, np.ndarray):

@@ -1,6 +1,5 @@
-"""How a cell is run, and which of its rules go together."""
+"""How a cell is run."""
 
-import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -8,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..schema.rules import RULES, in_force, require_mix
 from ..schema.ticks import Ticks
 from . import checks
 from .cell import Cell
@@ -28,31 +28,24 @@ class Policy:
     past: Past | None = None
 
     @classmethod
-    def checked(
-        cls, cell: Cell, dispatch: Any, timing: Any, safety: Any, wip_cap: Any, past: Any
-    ) -> "Policy":
-        if (
-            isinstance(safety, bool)
-            or not isinstance(safety, Real)
-            or not 0 <= float(safety) < np.inf
-        ):
+    def of(cls, dispatch: Any, timing: Any, safety: Any, wip_cap: Any, past: Any) -> "Policy":
+        """Each argument is checked by itself; `fitted` checks them together."""
+        is_time = isinstance(safety, Real) and not isinstance(safety, bool)
+        if not (is_time and 0 <= safety < np.inf):
             raise ValueError(f"safety must be a time, at least 0; got {safety!r}.")
         is_uncapped = wip_cap is None or (isinstance(wip_cap, float) and wip_cap == np.inf)
-        policy = cls(
+        return cls(
             checks.one_of("dispatch rule", dispatch, DISPATCH_RULES),
             checks.one_of("timing", timing, TIMINGS),
             float(safety),
             None if is_uncapped else checks.whole_number("wip_cap", wip_cap),
             Past.from_document(past) if isinstance(past, Mapping) else past,
         )
-        policy._require_fit(cell)
-        return policy
 
-    @property
-    def departures(self) -> dict[str, Any]:
-        """As plain data, the arguments that are not at their defaults."""
-        values = dataclasses.asdict(self)
-        return {name: value for name, value in values.items() if value != getattr(Policy, name)}
+    def fitted(self, cell: Cell) -> "Policy":
+        """Itself, if its rules go with each other and with the cell's."""
+        require_mix(in_force(cell, self))
+        return self
 
     def ticks(self, cell: Cell) -> Ticks:
         """The cell under this policy, on a finer scale if `safety` or the past needs one."""
@@ -68,26 +61,6 @@ class Policy:
 
     def leading_parts(self, cell: Cell) -> list[int]:
         """Those that the past puts at the head of any sequence, where parts hold one another up."""
-        is_limited = any(limit is not None for limit in (cell.buffer, cell.max_wait, self.wip_cap))
-        return self.past.begun_parts(cell, wholly=False) if self.past and is_limited else []
-
-    def _require_fit(self, cell: Cell) -> None:
-        if self.past is not None and self.dispatch != "sequence":
-            raise ValueError(
-                f"Under {self.dispatch} dispatch, the queues decide what a machine takes next, so "
-                f"there is no order of "
-                'work to keep. To replan from now, use dispatch="sequence".'
-            )
-        if self.safety and self.timing != "pull":
-            raise ValueError('safety is for parts that are held back: add timing="pull".')
-        limits = [name for name in ("buffer", "max_wait") if getattr(cell, name) is not None]
-        if self.timing == "pull" and limits:
-            raise ValueError(
-                f'pull timing does not go with {limits[0]}. Use timing="push", with a wip_cap to '
-                f"hold parts back, or leave {limits[0]} out."
-            )
-        limits += ["wip_cap"] * (self.wip_cap is not None)
-        if self.dispatch != "sequence" and limits:
-            raise ValueError(
-                f'{limits[0]} does not go with {self.dispatch} dispatch: use dispatch="sequence".'
-            )
+        if self.past and any(RULES[name].holds_up for name in in_force(cell, self)):
+            return self.past.begun_parts(cell, wholly=False)
+        return []

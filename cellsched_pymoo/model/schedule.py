@@ -50,7 +50,7 @@ class Schedule:
         past: Past | None = None,
     ) -> None:
         self.cell = cell
-        self.policy = policy = Policy.checked(cell, dispatch, timing, safety, wip_cap, past)
+        self.policy = policy = Policy.of(dispatch, timing, safety, wip_cap, past).fitted(cell)
         self.dispatch, self.timing = policy.dispatch, policy.timing
         self.safety, self.wip_cap = policy.safety, policy.wip_cap
         self.sequence = np.array(_permutation(cell, sequence), np.int64)

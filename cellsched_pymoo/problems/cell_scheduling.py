@@ -13,6 +13,7 @@ from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_f
 from ..model import OBJECTIVES, Cell, Schedule, checks
 from ..model.past import Past
 from ..model.policy import Policy
+from ..schema.rules import in_force
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
@@ -116,7 +117,7 @@ class CellSchedulingProblem(Problem):
         own = dict.fromkeys(each for each in (*given, *limited) if isinstance(each, Objective))
         checks.distinct("objective", [each.name for each in own])
         self.own_objectives = {each.name: each for each in own}
-        policy = Policy.checked(cell, dispatch, timing, safety, wip_cap, past)
+        policy = Policy.of(dispatch, timing, safety, wip_cap, past).fitted(cell)
         self.dispatch, self.timing = policy.dispatch, policy.timing
         self.safety, self.wip_cap, self.past = policy.safety, policy.wip_cap, policy.past
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)
@@ -354,6 +355,16 @@ class CellSchedulingProblem(Problem):
                 else [out["G"]]
             )
             out["G"] = np.column_stack([*own, excess])
+
+    @property
+    def _rules(self) -> dict[str, Any]:
+        """The arguments that give another problem the rules in force, with parts by name."""
+        parts = self.cell.parts
+        by_name = {
+            "frozen": [parts[part] for part in self.frozen],
+            "precedence": [[parts[ahead], parts[behind]] for ahead, behind in self.precedence],
+        }
+        return {name: by_name.get(name, value) for name, value in in_force(None, self).items()}
 
     @property
     def _is_overridden(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..util.arrays import Floats, Integers
+from .rules import RULES
 
 
 class Progress(NamedTuple):
@@ -46,6 +47,13 @@ class Ticks(NamedTuple):
     timing: str = "push"
     safety: int = 0
     wip_cap: int | None = None
+
+    @property
+    def rules(self) -> list[str]:
+        """The names of those that bear on the timetable."""
+        return [
+            n for n, rule in RULES.items() if rule.tick and rule.is_set(getattr(self, rule.tick))
+        ]
 
     @property
     def stations(self) -> list[range]:

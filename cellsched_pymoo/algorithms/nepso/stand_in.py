@@ -1,7 +1,5 @@
 """A compiled problem that resembles one with its own evaluation, to give the search a start."""
 
-from typing import Any
-
 import numpy as np
 
 from ...model.objectives import OBJECTIVES
@@ -21,14 +19,8 @@ def stand_in(
     With the problem comes the least of those correlations.
     """
     metrics = problem.engine.score(sample.sequences)
-    options: dict[str, Any] = {
-        "frozen": problem.frozen,
-        "precedence": problem.precedence,
-        **vars(problem.policy),
-    }
-    options["limits"] = {
-        name: limit for name, limit in problem.limits.items() if name in OBJECTIVES
-    }
+    options = problem._rules
+    options["limits"] = {name: most for name, most in problem.limits.items() if name in OBJECTIVES}
     if (
         problem.weights is not None
         and not problem.own_objectives

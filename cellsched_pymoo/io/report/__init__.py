@@ -19,6 +19,7 @@ from ...model.objectives import label
 from ...model.text import shown
 from ...plotting.style import FILLS, bar_names
 from ...problems.replanning import changes
+from ...problems.stated import in_words
 from ...util.arrays import Array
 
 _MAX_OPERATIONS = 2_000_000  # over all points
@@ -77,7 +78,7 @@ def report_bytes(result: Result) -> bytes:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string(assets.pop("html")).render(
         result=result,
-        rules=_rules(result),
+        rules=in_words(result.problem),
         changes=changes(result.schedule),
         is_drawn=is_drawn,
         data=data,
@@ -108,45 +109,6 @@ def _clock(calendar: Calendar, cell: Cell, end: float) -> dict[str, Any]:
         "marks": marks(calendar, 0, end),
         "due": [shown(moment) for moment in due],
     }
-
-
-def _rules(result: Result) -> list[str]:
-    """Those in force, in words."""
-    cell, policy, said = result.cell, result.problem.policy, []
-    if cell.calendar is not None:
-        shifts = f", in the shifts {cell.calendar.shifts}" if cell.calendar.shifts else ""
-        said.append(f"The plan starts {shown(cell.calendar.start)}{shifts}.")
-    if policy.past is not None:
-        (now,) = when(cell, [policy.past.now], are_starts=True)
-        said.append(f"It is replanned from {shown(now) if cell.calendar else text.number(now)}.")
-    if policy.timing == "pull":
-        safety = f", to arrive {text.number(policy.safety)} early" if policy.safety else ""
-        said.append(f"Parts are held back (pull){safety}.")
-    if policy.wip_cap:
-        said.append(f"At most {policy.wip_cap} parts are in the line.")
-    said += [
-        f"{label(name, result.unit)} is at most {text.number(most)}."
-        for name, most in result.problem.limits.items()
-    ]
-    pairs = [f"{cell.parts[a]} before {cell.parts[b]}" for a, b in result.problem.precedence]
-    said += [f"In the sequence: {', '.join(pairs[:12])}{', ...' * (len(pairs) > 12)}."] * bool(
-        pairs
-    )
-    limits = {
-        "Waiting places": (cell.buffer, cell.stations),
-        "Longest wait": (cell.max_wait, cell.stations),
-        "Transfer batch": (cell.transfer, cell.parts),
-    }
-    for title, (values, names) in limits.items():
-        if values is not None:
-            each = [
-                f"{name} {text.number(v)}"
-                for name, v in zip(names, values, strict=True)
-                if v < np.inf
-            ]
-            listed = text.number(values[0]) if len(set(values)) == 1 else ", ".join(each[:12])
-            said.append(f"{title}: {listed}{', ...' * (len(set(values)) > 1 and len(each) > 12)}.")
-    return said
 
 
 def _points(result: Result, per_unit: float) -> dict[int, dict[str, Any]]:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...schema.rules import Method, beyond
 from ...schema.ticks import Ticks
 from ..timing.line import FIFO, PRIORITY, SEQUENCE, FixedOrder, pack
 from ..timing.real.line import BUFFERS, CHOICE, DOWNTIME, NO_LIMIT, RealLine, pack_real
@@ -18,25 +19,14 @@ _RULES = {"sequence": SEQUENCE, "priority": PRIORITY, "fifo": FIFO}
 
 def engine_for(ticks: Ticks, fixed: FixedOrder) -> Engine:
     """From a cell's ticks, and what is fixed in its sequence."""
-    rule = _RULES[ticks.dispatch]
-    real = (
-        ticks.station,
-        ticks.overlap,
-        ticks.buffer,
-        ticks.max_wait,
-        ticks.downtime,
-        ticks.progress,
-        ticks.wip_cap,
-    )
-    is_plain, general = all(feature is None for feature in real), _General(ticks, fixed)
-    if rule != SEQUENCE:
-        if is_plain and ticks.timing == "push":
-            return OvertakingEngine(*pack(ticks, fixed, overtaking=True), rule, general)
-        return general()
-    if not is_plain:
+    rule, general = _RULES[ticks.dispatch], _General(ticks, fixed)
+    is_plain = not beyond(Method.PLAIN, ticks.rules)
+    if rule != SEQUENCE and is_plain:
+        return OvertakingEngine(*pack(ticks, fixed, overtaking=True), rule, general)
+    if rule != SEQUENCE or beyond(Method.PLAIN_COMPLETIONS, ticks.rules):
         return general()
     pushed = SequenceEngine(*pack(ticks, fixed, overtaking=False), general)
-    if ticks.timing == "push":
+    if is_plain:
         return pushed
     return RealSequenceEngine(
         *pack_real(ticks, fixed), pushed, pushed.makespan_beams(), pushed.wip_beams()
@@ -57,10 +47,13 @@ class _General:
         line, grid = pack_real(self.ticks, self.fixed)
         if (rule := _RULES[self.ticks.dispatch]) != SEQUENCE:
             return RealOvertakingEngine(line, grid, rule)
+        by_station = not beyond(Method.BY_STATION, self.ticks.rules)
         if self.ticks.progress is not None:
-            return RealSequenceEngine(line, grid, begun=self.ticks.progress.begun)
+            return RealSequenceEngine(
+                line, grid, begun=self.ticks.progress.begun, by_station=by_station
+            )
         beams = _makespan_beams(self.ticks, line), _wip_beams(self.ticks, line)
-        return RealSequenceEngine(line, grid, None, *beams)
+        return RealSequenceEngine(line, grid, None, *beams, by_station=by_station)
 
 
 def _makespan_beams(ticks: Ticks, line: RealLine) -> MakespanBeams | None:

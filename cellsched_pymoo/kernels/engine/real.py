@@ -21,7 +21,6 @@ from ..timing.real.line import (
     BUFFERS,
     CHANGEOVERS,
     DOWNTIME,
-    NO_LIMIT,
     PULL,
     TRACE,
     WAITS,
@@ -79,14 +78,13 @@ class RealSequenceEngine(_RealEngine, LaneEngine):
     for_makespan: MakespanBeams | None = None
     for_wip: WipBeams | None = None
     begun: Array | None = None
+    by_station: bool = True  # whether the rules let a batch be timed station by station
 
     most_parts_to_prove = 12
 
     def _score_rows(self, line: RealLine, rows: Array, in_batches: bool, *results: Array) -> None:
         # Only many rows repay compiling another kernel.
-        is_many = in_batches and len(rows) >= SMALLEST_BATCH
-        waits_for_later_stations = line.rules & (BUFFERS | WAITS) or line.wip_cap != NO_LIMIT
-        if is_many and not waits_for_later_stations and self.begun is None:
+        if in_batches and len(rows) >= SMALLEST_BATCH and self.by_station:
             score_batch(line, self.grid, SEQUENCE, rows, *results)
         else:
             lanes = RealLanes.of(line)

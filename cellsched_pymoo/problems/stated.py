@@ -1,0 +1,76 @@
+"""A problem's rules in words, and as the flags that would give them."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..model import Cell, text
+from ..model.lists import when
+from ..schema.rules import RULES, Rule, in_force
+from .cell_scheduling import CellSchedulingProblem
+
+_MAX_ENTRIES = 12
+# Each value of a rule, with the name of what it holds for; None if it holds for all.
+Entries: TypeAlias = list[tuple[str | None, str]]
+
+
+def in_words(problem: CellSchedulingProblem) -> list[str]:
+    """A sentence for each rule in force."""
+    sentences = []
+    for name, value in in_force(problem.cell, problem).items():
+        if entries := _entries(RULES[name], problem.cell, value):
+            joint = " before " if name == "precedence" else " "
+            sentences.append(RULES[name].sentence.format(_listed(entries, joint, ", ")))
+    return sentences
+
+
+def as_flag(rule: Rule, problem: CellSchedulingProblem) -> str:
+    """As it would be typed, though a long list is cut short."""
+    entries = _entries(rule, problem.cell, in_force(problem.cell, problem)[rule.name])
+    flag = rule.flag.name if rule.flag else rule.name
+    joints = (",", f" {flag} ") if rule.name == "precedence" else ("=", ",")
+    return f"{flag} {_listed(entries, *joints)}" if entries else ""
+
+
+def _listed(entries: Entries, joint: str, separator: str) -> str:
+    texts = [value if name is None else f"{name}{joint}{value}" for name, value in entries]
+    return separator.join([*texts[:_MAX_ENTRIES], "..."] if len(texts) > _MAX_ENTRIES else texts)
+
+
+def _entries(rule: Rule, cell: Cell, value: Any) -> Entries:
+    if rule.name in _SPELLERS:
+        return _SPELLERS[rule.name](cell, value)
+    if rule.axis is None or np.all(value == np.ravel(value)[0]):
+        return [(None, value if isinstance(value, str) else text.number(np.ravel(value)[0]))]
+    pairs = zip(getattr(cell, rule.axis), value, strict=True)
+    return [(name, text.number(own)) for name, own in pairs if own < np.inf]
+
+
+def _moment(cell: Cell, time: float, is_start: bool = True) -> str:
+    (moment,) = when(cell, [time], are_starts=is_start)
+    return text.shown(moment) if cell.calendar else text.number(moment)
+
+
+def _calendar(cell: Cell, calendar: Any) -> Entries:
+    shifts = f", in the shifts {calendar.shifts}" if calendar.shifts else ""
+    own = [(name, f"only {hours}") for name, hours in calendar.own_shifts]
+    return [(None, text.shown(calendar.start) + shifts), *own]
+
+
+_SPELLERS: dict[str, Callable[[Cell, Any], Entries]] = {
+    "calendar": _calendar,
+    "station": lambda cell, names: [
+        (name, str(names.count(name))) for name in cell.stations if names.count(name) > 1
+    ],
+    "changeover": lambda cell, times: [(None, text.number(times.max()))],
+    "downtime": lambda cell, _: [
+        (name, f"{_moment(cell, begin)}..{_moment(cell, end, False)}")
+        for name, spells in (cell.downtime or {}).items()
+        for begin, end in spells
+    ],
+    "past": lambda cell, past: [(None, _moment(cell, past.now))],
+    "frozen": lambda cell, parts: [(None, cell.parts[part]) for part in parts],
+    "precedence": lambda cell, pairs: [(cell.parts[a], cell.parts[b]) for a, b in pairs],
+    "limits": lambda cell, limits: [(name, text.number(most)) for name, most in limits.items()],
+}
