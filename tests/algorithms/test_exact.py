@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cellsched_pymoo import CellSchedulingProblem, case_study, exact_front
+from cellsched_pymoo import Calendar, CellSchedulingProblem, case_study, exact_front
 from cellsched_pymoo.algorithms import exact, solve_cpsat
 from cellsched_pymoo.model import OBJECTIVES
 from cellsched_pymoo.problems import random_cell
@@ -135,3 +135,13 @@ for waiting in (lambda: time.sleep(600), lambda: solve_cpsat(problem, 600)):
         [sys.executable, "-c", script], capture_output=True, text=True, timeout=200
     )
     assert ended.stdout.split() == ["interrupted"] * 2
+
+
+def test_cpsat_refuses_a_machine_with_shifts_of_its_own():
+    own_shifts = {"M2": "Mon-Fri 06:00-14:00"}
+    calendar = Calendar("2026-03-02 06:00", "h", "Mon-Fri 06:00-22:00", own_shifts=own_shifts)
+    problem = CellSchedulingProblem(
+        random_cell(5, 3, seed=1).replace(calendar=calendar), "makespan"
+    )
+    with pytest.raises(ValueError, match="shifts of its own"):
+        solve_cpsat(problem)

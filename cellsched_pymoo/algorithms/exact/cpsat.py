@@ -9,9 +9,9 @@ import numpy as np
 
 from ...kernels.engine import COMBINED, N_METRICS, UNDERUTILIZATION, WIP
 from ...model import checks
-from ...model.cell import REAL_FIELDS
 from ...model.objectives import OBJECTIVES
 from ...problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
+from ...schema.rules import Method, beyond, in_force
 from ...util.arrays import Array
 from ...util.threads import available_cores
 
@@ -99,11 +99,11 @@ def _check(problem: CellSchedulingProblem) -> None:
         raise ValueError(
             f"The CP-SAT model covers sequence dispatch only; got {problem.dispatch!r}."
         )
-    rules = [name for name in REAL_FIELDS if getattr(problem.cell, name) is not None]
-    rules += ["pull timing"] * (problem.timing == "pull") + ["wip_cap"] * bool(problem.wip_cap)
-    rules += ["limits"] * bool(problem.limits) + ["replanning"] * bool(problem.past)
-    if rules:
-        raise ValueError(f"The CP-SAT model does not cover {rules[0]}. Use exact_front or NEPSO.")
+    for name in beyond(Method.CPSAT, in_force(problem.cell, problem)):
+        words = {"timing": "pull timing", "past": "replanning"}.get(name, name)
+        if name == "downtime" and problem.cell.downtime is None:
+            words = "the downtime of a machine that has shifts of its own"
+        raise ValueError(f"The CP-SAT model does not cover {words}. Use exact_front or NEPSO.")
     if problem.n_obj != 1:
         raise ValueError("CP-SAT needs one objective, or weights. For a front, use exact_front.")
     if not problem.is_compiled:
