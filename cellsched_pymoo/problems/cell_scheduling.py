@@ -13,7 +13,7 @@ from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_f
 from ..model import OBJECTIVES, Cell, Schedule, checks
 from ..model.past import Past
 from ..model.policy import Policy
-from ..schema.rules import in_force
+from ..schema.rules import Holder, held_by, in_force
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
@@ -32,6 +32,7 @@ FLAT_WIP = (
     "number of parts for nearly every good sequence."
 )
 _EXCESS = "excess over the limits"
+_SETTINGS = ("cell", "objectives", *(rule.name for rule in held_by(Holder.POLICY, Holder.PROBLEM)))
 _EVALUATION = (
     "evaluate",
     "do",
@@ -74,6 +75,12 @@ class CellSchedulingProblem(Problem):
             after those of a subclass.
     """
 
+    cell: Cell
+    objectives: tuple[str, ...]
+    frozen: tuple[int, ...]
+    dispatch: str
+    n_obj: int
+    n_ieq_constr: int
     timing: str = "push"
     safety: float = 0.0
     wip_cap: int | None = None
@@ -105,27 +112,10 @@ class CellSchedulingProblem(Problem):
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(CellSchedulingProblem, unknown)
-        if not isinstance(cell, Cell):
-            raise ValueError(
-                f"cell must be a Cell, such as Cell(processing); got {type(cell).__name__}."
-            )
-        self.cell = cell
-        given = checked_objectives(objectives, cell)
-        self.objectives = tuple(map(name_of, given))
-        limited = checked_limits({} if limits is None else limits, cell, self.objectives)
-        self.limits = {name_of(each): limit for each, limit in limited.items()}
-        own = dict.fromkeys(each for each in (*given, *limited) if isinstance(each, Objective))
-        checks.distinct("objective", [each.name for each in own])
-        self.own_objectives = {each.name: each for each in own}
-        policy = Policy.of(dispatch, timing, safety, wip_cap, past).fitted(cell)
-        self.dispatch, self.timing = policy.dispatch, policy.timing
-        self.safety, self.wip_cap, self.past = policy.safety, policy.wip_cap, policy.past
+        policy = Policy.of(dispatch, timing, safety, wip_cap, past)
+        self._settle(cell, objectives, frozen, precedence, limits, policy)
+        policy.fitted(cell)
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)
-        self.frozen = tuple(
-            dict.fromkeys([*policy.leading_parts(cell), *cell.indices(frozen, "frozen")])
-        )
-        self.precedence = checked_precedence(cell, precedence, self.frozen)
-        self._columns = self._columns_of(self.objectives)
         self._flatness_checked = False
 
         self.weights = None if weights is None else checked_weights(weights, self.objectives)
@@ -150,6 +140,54 @@ class CellSchedulingProblem(Problem):
             xu=1 if keys else cell.n_parts - 1,
             vtype=float if keys else int,
         )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A change to the cell, the objectives or a rule takes effect everywhere at once.
+
+        Whether the rules go together is checked at the next use, as they are set one at a time.
+        """
+        if name not in _SETTINGS or "n_var" not in vars(self):
+            super().__setattr__(name, value)
+            return
+        own, n_limits, n_objectives = self.own_objectives, len(self.limits), len(self.objectives)
+        given = {each: getattr(self, each) for each in _SETTINGS}
+        given["objectives"] = [own.get(each, each) for each in self.objectives]
+        given["limits"] = {own.get(each, each): most for each, most in self.limits.items()}
+        given[name] = value
+        if getattr(given["cell"], "n_parts", self.n_var) != self.n_var:
+            raise ValueError(f"This problem is for {self.n_var} parts. Build one for the new cell.")
+        policy = Policy.of(**{rule.name: given.pop(rule.name) for rule in held_by(Holder.POLICY)})
+        self._settle(**given, policy=policy)
+        self.n_ieq_constr += len(self.limits) - n_limits
+        if self.weights is None and self.n_obj == n_objectives:
+            self.n_obj = len(self.objectives)
+
+    def _settle(
+        self, cell: Cell, objectives: Any, frozen: Any, precedence: Any, limits: Any, policy: Policy
+    ) -> None:
+        """Check all of these, then keep them and forget what was worked out from the old ones."""
+        if not isinstance(cell, Cell):
+            raise ValueError(
+                f"cell must be a Cell, such as Cell(processing); got {type(cell).__name__}."
+            )
+        given = checked_objectives(objectives, cell)
+        names = tuple(map(name_of, given))
+        limited = checked_limits({} if limits is None else limits, cell, names)
+        own = dict.fromkeys(each for each in (*given, *limited) if isinstance(each, Objective))
+        checks.distinct("objective", [each.name for each in own])
+        head = tuple(dict.fromkeys([*policy.leading_parts(cell), *cell.indices(frozen, "frozen")]))
+        self.__dict__.update(
+            vars(policy),
+            cell=cell,
+            objectives=names,
+            frozen=head,
+            precedence=checked_precedence(cell, precedence, head),
+            limits={name_of(each): limit for each, limit in limited.items()},
+            own_objectives={each.name: each for each in own},
+        )
+        self._columns = self._columns_of(names)
+        for cached in ("engine", "columns"):
+            self.__dict__.pop(cached, None)
 
     def schedule(self, x: Any) -> Schedule:
         """The timetable of one solution: a row of X, or part names."""
@@ -249,7 +287,8 @@ class CellSchedulingProblem(Problem):
     @property
     def policy(self) -> Policy:
         """How the cell is run."""
-        return Policy(self.dispatch, self.timing, self.safety, self.wip_cap, self.past)
+        values = {rule.name: getattr(self, rule.name) for rule in held_by(Holder.POLICY)}
+        return Policy(**values).fitted(self.cell)
 
     @property
     def n_free(self) -> int:

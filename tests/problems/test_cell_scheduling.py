@@ -119,3 +119,19 @@ def test_less_violation_beats_a_lower_cost():
 
     ours, theirs = batch([9, 1, 1, 2, 1], [0, 3, 2, 2, 0]), batch([1, 9, 2, 1, 1], [3, 0, 2, 2, 0])
     assert ours.beats(theirs, np.ones(1)).tolist() == [True, False, True, False, False]
+
+
+def test_rules_are_set_one_at_a_time_and_a_bad_value_changes_nothing():
+    problem, x = CellSchedulingProblem(Cell([[1, 4]] * 3), "mean_wip"), np.arange(3)
+    assert problem.evaluate(x) == 24 / 12
+    problem.safety = 1
+    with pytest.raises(ValueError, match="safety is for"):
+        problem.evaluate(x)
+    problem.timing = "pull"
+    with pytest.raises(ValueError, match="wip_cap must"):
+        problem.wip_cap = 0
+    assert problem.evaluate(x) == 17 / 12
+    problem.cell, problem.objectives = Cell([[2, 4]] * 3), ("makespan", "flow_time")
+    assert problem.evaluate(x).tolist() == [14, 30]
+    with pytest.raises(ValueError, match="is for 3 parts"):
+        problem.cell = Cell([[1]])

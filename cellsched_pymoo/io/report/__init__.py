@@ -10,7 +10,7 @@ import jinja2
 import numpy as np
 
 from ...fronts.result import Result
-from ...model import Schedule, text
+from ...model import Schedule
 from ...model.calendar import SECONDS, Calendar
 from ...model.cell import Cell
 from ...model.lists import when
