@@ -71,7 +71,7 @@ def _number(flag: str, text: str) -> float:
 
 def moment(flag: str, text: str, cell: "Cell", after: str = "") -> Any:
     """A number, or a date. A time of day alone is on the day of the date that it comes `after`."""
-    from ..model.calendar import as_datetime
+    from ..model.dates import as_datetime
 
     text = text.strip()
     if not re.match(r"\d{4}-|\d\d?:", text):

@@ -171,7 +171,9 @@ def _downtime_rows(cell: Cell) -> Rows:
 def _calendar_tables(cell: Cell) -> dict[str, Rows]:
     if (calendar := cell.calendar) is None:
         return {}
-    settings = {"start": calendar.start, "unit": calendar.unit, "shifts": calendar.shifts}
+    # A spreadsheet's dates cannot hold a time zone, but its text can.
+    start = calendar.arguments()["start"] if calendar._zone else calendar.start
+    settings = {"start": start, "unit": calendar.unit, "shifts": calendar.shifts}
     tables: dict[str, Rows] = {
         "calendar": [
             ["calendar", "value"],

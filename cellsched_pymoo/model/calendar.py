@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 from datetime import time as time_of_day
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..util.arrays import Array, Floats, Integers
 from . import checks
+from .dates import as_datetime, on_the_wall, read_date
 from .shifts import DAY, minutes_of, weekly, working_spans
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -24,7 +25,8 @@ class Calendar:
     """Every time in a cell with a calendar is working time since `start`.
 
     Args:
-        start: When the plan starts, as a datetime or in ISO form. Dates are local wall-clock time.
+        start: When the plan starts, as a datetime or in ISO form. Dates are wall-clock time, and
+            those with a time zone are converted to the start's.
         unit: That of the cell's times: "s", "min", "h" or "d", which is 24 hours.
         shifts: As in "Mon-Fri 06:00-14:00, 14:30-22:00; Sat 06:00-12:00". None: round the clock.
         holidays: Days on which no shift begins.
@@ -36,6 +38,7 @@ class Calendar:
     shifts: str | None
     holidays: tuple[date, ...]
     own_shifts: tuple[tuple[str, str], ...]
+    _zone: ClassVar[tzinfo | None] = None  # Each calendar sets its own; it is no part of equality.
 
     def __init__(
         self,
@@ -48,8 +51,10 @@ class Calendar:
     ) -> None:
         if isinstance(holidays, str) or not isinstance(holidays, Iterable):
             raise ValueError(f"holidays must be a list of dates; got {holidays!r}.")
+        start = as_datetime("start", start)
         vars(self).update(
-            start=as_datetime("start", start),
+            _zone=start.tzinfo,
+            start=start.replace(tzinfo=None),
             unit=checks.one_of("unit", unit, SECONDS),
             shifts=shifts,
             holidays=tuple(sorted({as_datetime("A holiday", day).date() for day in holidays})),
@@ -65,19 +70,13 @@ class Calendar:
 
         Where there are shifts, a due date with no time of day means the end of that day.
         """
-        is_day = (
-            len(moment.strip()) <= 10
-            if isinstance(moment, str)
-            else not isinstance(moment, datetime)
-        )
-        moment = as_datetime("A date", moment)
-        if (
-            is_due and moment.year > self.start.year + 100
-        ):  # as ERP systems write that there is none
+        is_day = not isinstance(read_date("A date", moment), datetime)
+        moment = self._on_the_wall(moment)
+        if is_due and moment.year > self.start.year + 100:  # ERP systems write "none" that way.
             return math.inf
-        seconds = (moment - self._midnight).total_seconds() + DAY * (
-            is_due and is_day and bool(self.shifts)
-        )
+        seconds = (moment - self._midnight).total_seconds()
+        if is_due and is_day and self.shifts:
+            seconds += DAY
         return float(self._worked(np.array([seconds]))[0] / SECONDS[self.unit])
 
     def dates(self, times: ArrayLike, *, are_starts: bool) -> NDArray[np.datetime64]:
@@ -123,11 +122,16 @@ class Calendar:
     def arguments(self) -> dict[str, Any]:
         """As JSON can hold them."""
         holidays = [day.isoformat() for day in self.holidays]
-        return vars(self) | {
-            "start": self.start.isoformat(" "),
+        return {
+            "start": self.start.replace(tzinfo=self._zone).isoformat(" "),
+            "unit": self.unit,
+            "shifts": self.shifts,
             "holidays": holidays,
             "own_shifts": dict(self.own_shifts),
         }
+
+    def _on_the_wall(self, moment: Any) -> datetime:
+        return on_the_wall(as_datetime("A date", moment), self._zone)
 
     @property
     def _midnight(self) -> datetime:
@@ -138,17 +142,6 @@ class Calendar:
         while (n_days - 2) * DAY < np.abs(wall).max():
             n_days *= 2
         return _worked_by(wall, *_spans(self, n_days))
-
-
-def as_datetime(what: str, value: Any) -> datetime:
-    try:
-        if isinstance(value, date) and not isinstance(value, datetime):
-            return datetime.combine(value, time_of_day())
-        if isinstance(value, str | datetime | np.datetime64):
-            return datetime.fromisoformat(str(value).strip()).replace(tzinfo=None)
-    except ValueError:
-        pass
-    raise ValueError(f"{what} must be a date, as in '2026-03-02 06:00'; got {value!r}.")
 
 
 @lru_cache(16)

@@ -1,7 +1,6 @@
 """What a calendar does to a cell's arguments."""
 
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Mapping, Sized
 from functools import partial
 from typing import Any, cast
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from . import checks
 from .calendar import SECONDS, Calendar
+from .dates import DATE_TYPES, holds_days
 from .downtime import Spells, merged
 from .shifts import week_length
 
@@ -27,20 +27,19 @@ def checked_calendar(calendar: Any) -> Calendar | None:
 def in_working_time(calendar: Calendar, release: Any, due: Any, downtime: Any) -> tuple[Any, ...]:
     """The three with their dates as numbers. What is past at the start counts from there."""
 
-    def converted(values: Any, is_due: bool = False) -> Any:
-        if isinstance(values, date | str | np.datetime64):
+    def converted(values: Any, is_due: bool = False, is_day: bool = False) -> Any:
+        if isinstance(values, DATE_TYPES):
             if str(values) == "NaT":
                 return np.inf if is_due else 0
-            time = calendar.time(values, is_due=is_due)
+            time = calendar.time(str(values)[:10] if is_day else values, is_due=is_due)
             return time if is_due else max(time, 0)
-        if hasattr(values, "reindex"):
-            return values.astype(object).map(partial(converted, is_due=is_due))
-        if (
-            isinstance(values, list | tuple)
-            or getattr(values, "dtype", np.dtype(float)).kind in "MOU"
-        ):
-            return [converted(value, is_due) for value in values]
-        return values
+        each = partial(converted, is_due=is_due, is_day=is_due and holds_days(values))
+        if hasattr(values, "axes"):  # A pandas Series keeps its labels.
+            return values.astype(object).map(each)
+        kind = getattr(getattr(values, "dtype", None), "kind", "f")
+        return (
+            list(map(each, values)) if isinstance(values, list | tuple) or kind in "MOU" else values
+        )
 
     if isinstance(downtime, Mapping):
         downtime = {name: _in_shifts(given, converted(given)) for name, given in downtime.items()}
@@ -49,7 +48,7 @@ def in_working_time(calendar: Calendar, release: Any, due: Any, downtime: Any) -
 
 def _in_shifts(given: Any, times: Any) -> Any:
     """Without the dated spells that lie wholly outside the shifts."""
-    if not (isinstance(times, list) and times and isinstance(times[0], list)):
+    if not (isinstance(times, list) and times and isinstance(times[0], Sized)):
         return _in_shifts([given], [times]) if isinstance(times, list) and times else times
     return [
         own

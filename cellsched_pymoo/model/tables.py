@@ -14,7 +14,7 @@ Axes = list[tuple[str, tuple[str, ...]]]
 def shaped(what: str, values: Any, axes: Axes) -> Floats:
     shape = tuple(len(names) for _, names in axes)
     # pandas objects carry names, and their order may differ from the cell's.
-    if hasattr(values, "reindex"):
+    if hasattr(values, "axes"):
         for axis, (labels, (_, names)) in enumerate(zip(values.axes, axes, strict=False)):
             place = {str(label): index for index, label in enumerate(labels)}
             if len(labels) == len(names) and set(place) == set(names):

@@ -1,14 +1,13 @@
 """Planning again from now, on a cell that has changed since an earlier plan."""
 
-from datetime import date
 from numbers import Real
 from typing import Any, cast
 
 import numpy as np
 
 from ..model import text
-from ..model.calendar import as_datetime
 from ..model.cell import Cell
+from ..model.dates import DATE_TYPES
 from ..model.past import Begun, Past, Promise, Setting
 from ..model.schedule import Schedule
 from ..model.text import shown
@@ -105,12 +104,12 @@ def changes(schedule: Schedule) -> list[str]:
 
 
 def _checked_now(now: Any, cell: Cell, earlier: Schedule) -> float:
-    if isinstance(now, date | str | np.datetime64):
+    if isinstance(now, DATE_TYPES):
         if cell.calendar is None:
             raise ValueError(
                 f"now is a date ({now}), and the cell has no calendar. Give it as a time."
             )
-        if as_datetime("now", now) < cell.calendar.start:
+        if cell.calendar._on_the_wall(now) < cell.calendar.start:
             raise ValueError(
                 f"now ({now}) is before the start of the plan, {shown(cell.calendar.start)}."
             )

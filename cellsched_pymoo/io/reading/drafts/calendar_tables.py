@@ -29,7 +29,7 @@ def take_calendar(sheets: Sheets, context: Context) -> None:
         context.say(f"The calendar is read from {sheet.source}.")
     if (earlier := context.options.calendar) is not None:
         usual = {
-            "start_time": earlier.start,
+            "start_time": earlier.arguments()["start"],
             "unit": earlier.unit,
             "shifts": earlier.shifts,
             "holidays": earlier.holidays,

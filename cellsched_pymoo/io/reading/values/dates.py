@@ -113,9 +113,8 @@ def _since_start(moment: datetime, numbers: Numbers, is_end_of_day: bool) -> flo
     if missing or numbers.unit is None:
         raise Unreadable(f"is a date. Add {', and '.join(missing)}.")
     start = start_of(context)
-    if (start.tzinfo is None) != (moment.tzinfo is None):
-        raise Unreadable("and the start time must both have a time zone, or both have none.")
-    moment = moment.astimezone(start.tzinfo) if start.tzinfo else moment
+    if moment.tzinfo is not None and start.tzinfo is None:
+        raise Unreadable("has a time zone, and the start time has none. Give that one too.")
     if moment.year < start.year - _NEAR_YEARS:
         context.warn(
             f"A date in {moment.year} lies long before the start, {start:%F}. Check how it is "
