@@ -93,7 +93,7 @@ def _pictures(result: Result) -> dict[str, bytes]:
 def _gantt(schedule: Schedule, unit: str | None, ax: Any) -> Any:
     from ..plotting import plot_gantt
 
-    starts = np.sort(schedule.start[~np.isnan(schedule.start)])
+    starts = np.sort(schedule._operations.start)
     if len(starts) <= _MAX_BARS:
         return plot_gantt(schedule, ax, unit=unit)
     plot_gantt(

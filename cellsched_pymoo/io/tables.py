@@ -54,23 +54,22 @@ def front_rows(result: Result, joined: bool = False) -> Rows:
 
 def timetable_rows(schedule: Schedule) -> Iterator[list[object]]:
     """A header, then one row an operation, by part in sequence order."""
-    cell = schedule.cell
+    cell, own = schedule.cell, schedule._operations
     columns: dict[str, Array] = {
-        "start": schedule.start,
-        "finish": schedule.finish,
-        "setup": cell.setup,
-        "wait": schedule.wait,
+        "position": own.is_first.cumsum(),
+        "part": np.array(cell.parts, object)[own.part],
+        "machine": np.array(cell.machines, object)[own.machine],
+        "start": own.start,
+        "finish": own.finish,
+        "setup": cell.setup[own.part, own.machine],
+        "wait": own.wait,
     }
     if cell.changeover is not None:
-        columns["changeover before"] = schedule.changeover
+        columns["changeover before"] = own.changeover
     if cell.buffer is not None:
-        columns["blocked after"] = schedule.blocked
+        columns["blocked after"] = own.blocked
     if cell.calendar is not None:
-        columns["starts at"] = cell.calendar.dates(schedule.start, are_starts=True)
-        columns["ends at"] = cell.calendar.dates(schedule.finish, are_starts=False)
-    yield ["position", "part", "machine", *columns]
-    for place, part in enumerate(schedule.sequence, 1):
-        route = np.flatnonzero(~np.isnan(schedule.start[part]))
-        times = (table[part, route].tolist() for table in columns.values())
-        for machine, *own in zip(route, *times, strict=True):
-            yield [place, cell.parts[part], cell.machines[machine], *own]
+        columns["starts at"] = cell.calendar.dates(own.start, are_starts=True)
+        columns["ends at"] = cell.calendar.dates(own.finish, are_starts=False)
+    yield list(columns)
+    yield from map(list, zip(*(column.tolist() for column in columns.values()), strict=True))

@@ -1,7 +1,5 @@
 """schedule.xlsx: the plan for the planner, and a list for each machine."""
 
-import numpy as np
-
 from ..fronts.result import Result
 from ..model.lists import machine_list, release_rows
 from ..problems.replanning import changes
@@ -25,7 +23,7 @@ def workbook_bytes(result: Result) -> bytes:
     headings = {"Release": "Release list: when each order may enter"}
     if len(", ".join(cell.parts)) > MAX_TEXT:
         notes.append("The sequences on the sheet Front are cut short. front.csv has them whole.")
-    if (count := np.count_nonzero(~np.isnan(schedule.start))) > MAX_OPERATIONS:
+    if (count := len(schedule._operations.part)) > MAX_OPERATIONS:
         del sheets["Timetable"]
         notes.append(
             f"The timetable and the machines' lists are left out: {count:,} operations are too "

@@ -51,6 +51,11 @@ def merged(spells: Iterable[Sequence[float]]) -> Spells:
     return tuple(apart)
 
 
+def time_down(spells: Spells, begin: float, end: float) -> float:
+    """How much of the time between two moments lies in the spells."""
+    return float(sum(max(min(to, end) - max(since, begin), 0) for since, to in spells))
+
+
 class Uptime:
     """One machine's working time against the cell's clock, in ticks."""
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..util.arrays import Floats, Integers
 from .cell import Cell
+from .operations import Operations
 from .text import with_unit
 
 Rows: TypeAlias = list[list[Any]]
@@ -25,14 +26,10 @@ class Timed(Protocol):
     """A `Schedule`."""
 
     cell: Cell
-    sequence: Integers
     entry: Floats
-    start: Floats
-    finish: Floats
-    changeover: Floats
-    changeover_start: Floats
     completion: Floats
     tardiness: Floats
+    _operations: Operations
 
 
 def when(cell: Cell, times: ArrayLike, *, are_starts: bool) -> list[Any]:
@@ -44,12 +41,12 @@ def when(cell: Cell, times: ArrayLike, *, are_starts: bool) -> list[Any]:
 
 def release_rows(schedule: Timed, unit: str | None) -> Rows:
     """When each order may enter the line. Under pull or a WIP cap, that is how the plan is run."""
-    cell, parts = schedule.cell, schedule.sequence
-    parts = parts[np.argsort(schedule.entry[parts], kind="stable")]
-    first = np.isnan(schedule.start[parts]).argmin(axis=1)
+    cell, first = schedule.cell, schedule._operations.where(schedule._operations.is_first)
+    first = first.where(np.argsort(schedule.entry[first.part], kind="stable"))
+    parts = first.part
     columns = {
         _moment("release at", cell, unit): when(cell, schedule.entry[parts], are_starts=True),
-        "to": [cell.machines[machine] for machine in first],
+        "to": [cell.machines[machine] for machine in first.machine],
         _moment("complete at", cell, unit): when(
             cell, schedule.completion[parts], are_starts=False
         ),
@@ -62,21 +59,17 @@ def release_rows(schedule: Timed, unit: str | None) -> Rows:
 
 def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
     """What the machine works, in order. A start is that of the setup."""
-    cell, start = schedule.cell, schedule.start[:, machine]
-    parts = np.argsort(start)[: np.count_nonzero(~np.isnan(start))]
+    cell, own = schedule.cell, schedule._operations.on(machine)
     columns: dict[str, list[Any]] = {}
     if cell.changeover is not None:
-        length = schedule.changeover[parts, machine]
-        begins = when(cell, schedule.changeover_start[parts, machine], are_starts=True)
-        columns[with_unit("changeover", unit)] = _unless_zero(length)
+        begins = when(cell, own.changeover_start, are_starts=True)
+        columns[with_unit("changeover", unit)] = _unless_zero(own.changeover)
         columns[_moment("changeover at", cell, unit)] = [
-            at if time else "" for at, time in zip(begins, length, strict=True)
+            at if time else "" for at, time in zip(begins, own.changeover, strict=True)
         ]
-    columns[_moment("start", cell, unit)] = when(cell, start[parts], are_starts=True)
-    columns[_moment("end", cell, unit)] = when(
-        cell, schedule.finish[parts, machine], are_starts=False
-    )
-    return _listed(cell, parts, columns)
+    columns[_moment("start", cell, unit)] = when(cell, own.start, are_starts=True)
+    columns[_moment("end", cell, unit)] = when(cell, own.finish, are_starts=False)
+    return _listed(cell, own.part, columns)
 
 
 def for_people(rows: Rows, unit: str | None) -> Rows:

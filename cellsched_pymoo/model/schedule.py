@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from ..util.arrays import Floats, Integers
 from . import text
 from .cell import Cell
+from .downtime import time_down
 from .lists import DATED, for_people, when
 from .objectives import unit_of_objective
 from .past import Past
 from .policy import Policy
 from .timetable import Timetable
+
+_TABLES = "start", "finish", "wait", "changeover", "changeover_start", "setup_finish", "blocked"
 
 
 class Schedule:
@@ -37,6 +40,14 @@ class Schedule:
         bottleneck: The index of the machine with the largest load in the cell.
         metrics: By name, every objective for which the cell has the data.
     """
+
+    start: Floats
+    finish: Floats
+    wait: Floats
+    changeover: Floats
+    changeover_start: Floats
+    setup_finish: Floats
+    blocked: Floats
 
     def __init__(
         self,
@@ -63,23 +74,16 @@ class Schedule:
         ticks = policy.ticks(cell)
         self.ticks_per_unit = unit = ticks.per_unit
         timetable = Timetable(ticks, self.sequence.tolist())
-        start, finish, wait, changeover, changeover_start, setup_finish, blocked = _tables(
-            timetable
-        )
+        self._operations = operations = timetable.operations()
         completion = np.array([timetable.completion(part) for part in range(cell.n_parts)])
         entry = np.array([timetable.entry(part) for part in range(cell.n_parts)])
         throughput, cycle = (completion - entry).tolist(), max(ticks.loads)
         late = np.maximum(completion - ticks.due, 0)
-        load = (ticks.busy * ~np.isnan(start)).sum(axis=0)
+        tables = {n: operations.table(getattr(operations, n), ticks.busy.shape) for n in _TABLES}
+        vars(self).update(tables)
+        load = (ticks.busy * ~np.isnan(self.start)).sum(axis=0)
         open_time = _open_times(timetable)
 
-        self.start: Floats = start / unit
-        self.finish: Floats = finish / unit
-        self.wait: Floats = wait / unit
-        self.changeover: Floats = changeover / unit
-        self.changeover_start: Floats = changeover_start / unit
-        self.setup_finish: Floats = setup_finish / unit
-        self.blocked: Floats = blocked / unit
         self.entry: Floats = entry / unit
         self.completion: Floats = completion / unit
         self.throughput: Floats = (completion - entry) / unit
@@ -106,11 +110,14 @@ class Schedule:
             self.metrics["tardiness"] = float(late @ ticks.weight) / (unit * ticks.weight_per_unit)
             self.metrics["late_parts"] = float(np.count_nonzero(late))
         if cell.changeover is not None:
-            self.metrics["changeover_time"] = float(np.nansum(changeover)) / unit
+            self.metrics["changeover_time"] = (
+                float(np.rint(operations.changeover * unit).sum()) / unit
+            )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "policy" not in state:  # pickled by the first release
-            state = vars(Schedule(state["cell"], state["sequence"], state["dispatch"])) | state
+        if "_operations" not in state:  # An earlier release pickled it.
+            policy = vars(state.get("policy") or Policy(state["dispatch"]))
+            state = vars(Schedule(state["cell"], state["sequence"], **policy)) | state
         vars(self).update(state)
 
     @property
@@ -171,18 +178,8 @@ class Schedule:
             columns["blocked"] = np.nansum(self.blocked, axis=0).round(9).tolist()
         if cell.all_downtime:
             end = self.metrics["makespan"]
-            columns["down"] = [
-                round(
-                    float(
-                        sum(
-                            min(to, end) - min(begin, end)
-                            for begin, to in cell.all_downtime.get(name, ())
-                        )
-                    ),
-                    9,
-                )
-                for name in cell.machines
-            ]
+            spells = (cell.all_downtime.get(name, ()) for name in cell.machines)
+            columns["down"] = [round(time_down(own, 0, end), 9) for own in spells]
         columns |= _dates(cell, columns)
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
@@ -210,33 +207,6 @@ def _dates(cell: Cell, columns: Mapping[str, Any]) -> dict[str, list[Any]]:
         for title, times in columns.items()
         if cell.calendar and title in DATED
     }
-
-
-def _tables(timetable: Timetable) -> Floats:
-    """The tables of parts x machines, in the order in which `Schedule` takes them."""
-    tables = np.full((7, *timetable.ticks.busy.shape), np.nan)
-    for part, route in enumerate(timetable.routes):
-        setup, rows = timetable.ticks.setup[part].tolist(), []
-        for previous, own in zip([None, *route], route, strict=False):
-            uptime = timetable.uptime[own.machine]
-            wait = own.start - timetable.arrival(part, own.station, previous)
-            changing, set_up = (
-                uptime.before(own.start, own.changeover),
-                uptime.after(own.start, setup[own.machine]),
-            )
-            rows.append(
-                (
-                    own.start,
-                    own.finish,
-                    wait,
-                    own.changeover,
-                    changing,
-                    set_up,
-                    own.vacated - own.finish,
-                )
-            )
-        tables[:, part, [own.machine for own in route]] = np.transpose(rows)
-    return tables
 
 
 def _open_times(timetable: Timetable) -> Integers:

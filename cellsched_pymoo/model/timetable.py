@@ -6,13 +6,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import pairwise
+from operator import attrgetter
+
+import numpy as np
 
 from ..schema.ticks import Progress, Ticks
 from ..util.arrays import Floats
 from .downtime import Uptime, uptimes
+from .operations import Cause, Operations
+
+_COLUMNS = "part", "station", "machine", "cause", "start", "finish", "held", "changeover", "vacated"
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Operation:
     """One part's stay at one machine, in ticks."""
 
@@ -24,7 +30,14 @@ class Operation:
     changeover: int
     room: int  # when the part before it vacated the machine
     vacated: int
-    has_begun: bool = False  # before now, so that it cannot move
+    cause: Cause
+    waited_for: "Operation | None" = None
+    held: int = 0
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether it began before now, so that it cannot move."""
+        return self.cause is Cause.BEGUN
 
 
 class Timetable:
@@ -32,7 +45,7 @@ class Timetable:
 
     def __init__(self, ticks: Ticks, sequence: Sequence[int]) -> None:
         n_parts, n_machines = ticks.busy.shape
-        self.ticks, self.stations = ticks, ticks.stations
+        self.ticks, self.stations, self.sequence = ticks, ticks.stations, sequence
         self.busy, self.family = ticks.busy.tolist(), ticks.family.tolist()
         self.release = ticks.release.tolist()
         into = ticks.transport[:, [machines[0] for machines in self.stations]]
@@ -51,6 +64,28 @@ class Timetable:
             self._station_by_station(sequence, ticks.dispatch)
         if ticks.timing == "pull":
             self._pull(ticks.safety)
+
+    def operations(self) -> Operations:
+        """The whole plan, in the cell's unit of time."""
+        listed = [operation for part in self.sequence for operation in self.routes[part]]
+        entry = {operation: index for index, operation in enumerate(listed)}
+        waited_for = np.array([entry.get(each.waited_for, -1) for each in listed])  # type: ignore[arg-type]
+        part, station, machine, cause, start, finish, held, changeover, vacated = (
+            np.fromiter(map(attrgetter(name), listed), np.int64, len(listed)) for name in _COLUMNS
+        )
+        travelled = np.array(self.travelled)[part, station]
+        overlap = 0 if self.ticks.overlap is None else self.ticks.overlap[part, station]
+        onward = np.roll(finish - travelled, 1) - overlap
+        arrival = np.where(np.diff(part, prepend=-1), self.ticks.release[part], onward) + travelled
+        setup = self.ticks.setup[part, machine]
+        changing, set_up = start - changeover, start + setup
+        for index in range(len(listed)) if self.ticks.downtime else ():
+            own, uptime = listed[index], self.uptime[listed[index].machine]
+            changing[index] = uptime.before(own.start, own.changeover)
+            set_up[index] = uptime.after(own.start, int(setup[index]))
+        times = start, finish, held, start - arrival, changeover, changing, set_up, vacated - finish
+        in_units = (column / self.ticks.per_unit for column in (*times, vacated))
+        return Operations(part, machine, cause, waited_for, *in_units)
 
     def completion(self, part: int) -> int:
         last = self.routes[part][-1]
@@ -73,7 +108,9 @@ class Timetable:
         for part, machine, start, finish, changeover, vacated in progress.begun.tolist():
             left = max(finish, self.now) if vacated < 0 else vacated
             self.routes[part].append(
-                Operation(part, station[machine], machine, start, finish, changeover, 0, left, True)
+                Operation(
+                    part, station[machine], machine, start, finish, changeover, 0, left, Cause.BEGUN
+                )
             )
             self.worked[machine].append(self.routes[part][-1])
             self.blocking = self.blocking | {part} if vacated < 0 else self.blocking - {part}
@@ -91,7 +128,7 @@ class Timetable:
         route = self.routes[part]
         return self.arrival(part, station, route[-1] if route else None)
 
-    def _book(self, part: int, station: int, arrival: int) -> None:
+    def _book(self, part: int, station: int, arrival: int) -> Operation:
         """On the machine where it finishes first, after all parts already given to that."""
         offers = [
             self._offer(part, station, machine, arrival)
@@ -100,41 +137,49 @@ class Timetable:
         operation = min(offers, key=lambda offer: (offer.finish, offer.changeover, -offer.room))
         self.routes[part].append(operation)
         self.worked[operation.machine].append(operation)
+        return operation
 
     def _offer(self, part: int, station: int, machine: int, arrival: int) -> Operation:
-        uptime, room, changeover = self.uptime[machine], 0, 0
-        if self.worked[machine]:
-            last = self.worked[machine][-1]
-            room = last.vacated
-            changeover = int(
-                self.ticks.changeover[machine, self.family[last.part], self.family[part]]
-            )
-        if self.ticks.progress and not (self.worked[machine] and not last.has_begun):
-            room, changeover = (
-                max(room, self.now),
-                int(self.ticks.progress.first_changeover[machine, self.family[part]]),
-            )
-        start = uptime.start(max(arrival, uptime.after(room, changeover)))
+        uptime, family, progress = self.uptime[machine], self.family[part], self.ticks.progress
+        last = self.worked[machine][-1] if self.worked[machine] else None
+        room, changeover, cause = last.vacated if last else 0, 0, Cause.MACHINE
+        if progress and (last is None or last.has_begun):
+            changeover = int(progress.first_changeover[machine, family])
+            if room <= self.now:
+                room, cause, last = self.now, Cause.NOW, None
+        elif last:
+            changeover = int(self.ticks.changeover[machine, self.family[last.part], family])
+        ready = uptime.after(room, changeover)
+        if arrival >= ready:
+            route = self.routes[part]
+            cause, last = (Cause.ARRIVAL, route[-1]) if route else (Cause.RELEASE, None)
+        start = uptime.start(max(arrival, ready))
         finish = uptime.after(start, self.busy[part][machine])
-        return Operation(part, station, machine, start, finish, changeover, room, finish)
+        return Operation(
+            part, station, machine, start, finish, changeover, room, finish, cause, last
+        )
 
     def _part_by_part(self, sequence: Sequence[int], wip_cap: int | None) -> None:
-        completions: list[int] = []
+        completions: list[tuple[int, int]] = []  # in order, each with its part
         rooms: list[list[int]] = [[] for _ in self.stations]
         for part in sequence:
-            card_free = _nth_latest(completions, wip_cap or math.inf)
-            first = self.routes[part][-1].station + 1 if self.routes[part] else 0
-            for station in range(first, len(self.stations)):
-                if self._machines(part, station):
-                    arrival = self._next_arrival(part, station)
-                    if not self.routes[part]:
-                        arrival = max(arrival, card_free + self.travelled[part][station])
-                    self._book(part, station, arrival)
+            route = self.routes[part]
+            is_capped = wip_cap and not route and len(completions) >= wip_cap
+            card_free, leaver = completions[-wip_cap] if wip_cap and is_capped else (0, part)
+            for station in range(route[-1].station + 1 if route else 0, len(self.stations)):
+                if not self._machines(part, station):
+                    continue
+                if route or card_free <= self.release[part]:
+                    self._book(part, station, self._next_arrival(part, station))
+                    continue
+                first = self._book(part, station, card_free + self.travelled[part][station])
+                if first.cause is Cause.RELEASE:
+                    first.cause, first.waited_for = Cause.CARD, self.routes[leaver][-1]
             if self.ticks.max_wait is not None:
                 self._limit_waits(self.routes[part], self.ticks.max_wait)
             if self.ticks.buffer is not None:
                 self._block(self.routes[part], self.ticks.buffer, rooms)
-            insort(completions, self.completion(part))
+            insort(completions, (self.completion(part), part))
 
     def _limit_waits(self, route: list[Operation], max_wait: Floats) -> None:
         for later, earlier in pairwise(reversed(route)):
@@ -142,7 +187,7 @@ class Timetable:
             delay = int(max(wait - max_wait[later.station], 0))
             if earlier.has_begun:
                 break
-            earlier.start += delay
+            earlier.start, earlier.held = earlier.start + delay, delay
             earlier.vacated = earlier.finish = earlier.finish + delay
 
     def _block(self, route: list[Operation], buffer: Floats, rooms: list[list[int]]) -> None:
@@ -152,7 +197,8 @@ class Timetable:
                 continue
             room, places = later.room, buffer[later.station]
             if places:
-                room = min(room, _nth_latest(rooms[later.station], places))
+                taken = rooms[later.station]
+                room = min(room, taken[-int(places)] if places <= len(taken) else 0)
             insort(rooms[later.station], later.room)
             if not earlier.has_begun or earlier.part in self.blocking:
                 earlier.vacated = max(
@@ -206,7 +252,8 @@ class Timetable:
                 if (later := following.get(part)) and not operation.has_begun:
                     spare = later.start - safety - self.arrival(part, later.station, operation)
                     deadline = int(min(operation.finish + spare, machine_needed))
-                    operation.start = max(operation.start, uptime.before(deadline, busy))
+                    operation.held = max(uptime.before(deadline, busy) - operation.start, 0)
+                    operation.start += operation.held
                     operation.vacated = operation.finish = uptime.after(operation.start, busy)
                 following[part] = operation
                 machine_needed = uptime.before(operation.start, operation.changeover)
@@ -232,7 +279,3 @@ class _Queue:
                 heappush(waiting, coming.pop()[1])
             if waiting[0] not in booked:
                 return self.now, waiting[0]
-
-
-def _nth_latest(moments: list[int], n: float) -> int:
-    return moments[-int(n)] if n <= len(moments) else 0

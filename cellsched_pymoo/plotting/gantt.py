@@ -41,11 +41,16 @@ def plot_gantt(
     cell = schedule.cell
     ax = machine_rows(ax, cell, gantt_size(schedule))
     left, right = window or (0, schedule.metrics["makespan"] * 1.01)
-    part, machine = np.nonzero(
-        (schedule.finish + schedule.blocked > left) & (schedule.changeover_start < right)
+    own = schedule._operations
+    own = own.where((own.vacated > left) & (own.changeover_start < right))
+    own = own.where(np.argsort(own.part, kind="stable"))
+    part, machine, start, begun, finish = (
+        own.part,
+        own.machine,
+        own.start,
+        own.setup_finish,
+        own.finish,
     )
-    start, finish = schedule.start[part, machine], schedule.finish[part, machine]
-    begun = schedule.setup_finish[part, machine]
     n_alike = 1 if cell.family is not None else _parts_per_colour(len(set(part)))
     shade = np.argsort(schedule.sequence) // n_alike if cell.family is None else cell.family
     points_per_time = 72 * ax.bbox.width / ax.figure.dpi / (right - left)
@@ -62,11 +67,11 @@ def plot_gantt(
 
     top, bottom = np.flatnonzero(cell.at_bottleneck)[[0, -1]]
     ax.axhspan(top - 0.5, bottom + 0.5, color=_BAND, linewidth=0, zorder=0)
-    bars(schedule.changeover_start[part, machine], start, 0.22, np.full(len(part), _CHANGEOVER))
+    bars(own.changeover_start, start, 0.22, np.full(len(part), _CHANGEOVER))
     bars(start, begun, 0.46, np.full(len(part), _SETUP))
     bars(begun, finish, 0.8, np.array(FILLS)[shade[part] % len(FILLS)])
     if cell.buffer is not None:
-        bars(finish, finish + schedule.blocked[part, machine], 0.34, np.full(len(part), _BLOCKED))
+        bars(finish, own.vacated, 0.34, np.full(len(part), _BLOCKED))
     for name, spells in cell.all_downtime.items():
         shown = [(at, to - at) for at, to in spells if to > left and at < right]
         ax.broken_barh(shown, (cell.machines.index(name) - 0.45, 0.9), **_DOWN_STYLE)
@@ -74,7 +79,7 @@ def plot_gantt(
     short_names, _ = bar_names(cell.parts)
     names = [short_names[index] for index in part]
     if len(names) <= _MAX_NAMED_BARS:
-        spans = np.clip([schedule.changeover_start[part, machine], start, finish], left, right)
+        spans = np.clip([own.changeover_start, start, finish], left, right)
         _name_bars(ax, names, machine, spans, points_per_time)
     if schedule.policy.past is not None:
         ax.axvline(schedule.policy.past.now, color="black", linestyle="--", linewidth=1.2)

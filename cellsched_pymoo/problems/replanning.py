@@ -1,18 +1,17 @@
 """Planning again from now, on a cell that has changed since an earlier plan."""
 
 from numbers import Real
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from ..model import text
 from ..model.cell import Cell
 from ..model.dates import DATE_TYPES
-from ..model.past import Begun, Past, Promise, Setting
 from ..model.schedule import Schedule
 from ..model.text import shown
-from ..util.arrays import Array
 from .cell_scheduling import CellSchedulingProblem
+from .taking_stock import past_of
 
 _MAX_NAMES = 12
 
@@ -43,7 +42,7 @@ def replan(
         cell = cell.replace(calendar=schedule.cell.calendar)
     now = _checked_now(now, cell, schedule)
     cell = _with_past_downtime(cell, schedule.cell, now)
-    past = Past(now, _begun(schedule, now), _settings(schedule, now), _promises(schedule))
+    past = past_of(schedule, now)
     if objectives is None:
         objectives = getattr(earlier, "objectives", ("mean_wip", "underutilization"))
     options = (
@@ -146,96 +145,15 @@ def _with_past_downtime(cell: Cell, earlier: Cell, now: float) -> Cell:
     return cell.replace(downtime=downtime)
 
 
-def _begun(schedule: Schedule, now: float) -> tuple[Begun, ...]:
-    cell, tables = (
-        schedule.cell,
-        (schedule.start, schedule.finish, schedule.changeover, _vacated(schedule)),
-    )
-    return tuple(
-        Begun(
-            cell.parts[part],
-            cell.machines[machine],
-            *(float(table[part, machine]) for table in tables),
-        )
-        for part, machine in np.argwhere(schedule.start < now)
-    )
-
-
-def _vacated(schedule: Schedule) -> Array:
-    ticks = schedule.ticks_per_unit
-    vacated: Array = np.rint((schedule.finish + schedule.blocked) * ticks) / ticks
-    return vacated
-
-
-def _settings(schedule: Schedule, now: float) -> tuple[Setting, ...]:
-    cell, settings = schedule.cell, []
-    if cell.family is None or cell.families is None:
-        return ()
-    family = [cell.families[index] for index in cell.family]
-    before = (
-        {each.machine: each.family for each in schedule.policy.past.settings}
-        if schedule.policy.past
-        else {}
-    )
-    for machine, name in enumerate(cell.machines):
-        start = schedule.start[:, machine]
-        done, coming = (
-            [part for part in np.argsort(start) if side[part]]
-            for side in (start < now, start >= now)
-        )
-        # The parts that an earlier replanning left out are not in this schedule.
-        is_known = done and not (
-            name in before and start[done[-1]] < cast(Past, schedule.policy.past).now
-        )
-        if not (is_known or name in before):
-            continue
-        last, next_family, remaining = family[done[-1]] if is_known else before[name], None, 0.0
-        if coming:
-            down = sum(
-                max(min(to, start[coming[0]]) - max(begin, now), 0)
-                for begin, to in cell.all_downtime.get(name, ())
-            )
-            next_family, remaining = (
-                family[coming[0]],
-                round(
-                    float(
-                        min(schedule.changeover[coming[0], machine], start[coming[0]] - now - down)
-                    ),
-                    9,
-                ),
-            )
-        settings.append(Setting(name, last, next_family, remaining))
-    return tuple(settings)
-
-
-def _promises(schedule: Schedule) -> tuple[Promise, ...]:
-    cell = schedule.cell
-    return tuple(
-        Promise(
-            cell.parts[part],
-            tuple(
-                cell.machines[machine]
-                for machine in np.flatnonzero(~np.isnan(schedule.start[part]))
-            ),
-            float(schedule.completion[part]),
-            bool(schedule.tardiness[part] > 0),
-        )
-        for part in schedule.sequence
-    )
-
-
 def _require_waits_kept(schedule: Schedule, now: float) -> None:
     """The parts under way lead the sequence, so that one sequence tells for all."""
-    cell = schedule.cell
+    cell, own = schedule.cell, schedule._operations
     if cell.max_wait is not None:
-        has_come = np.cumsum(schedule.start < now, axis=1) > (schedule.start < now)
-        is_over = has_come & (
-            schedule.wait > cell.max_wait[cell.station_index] + 1e-9 * (1 + schedule.start)
-        )
-        for part, machine in np.argwhere(is_over & (schedule.start >= now)):
+        is_under_way = np.isin(own.part, own.part[own.start < now]) & (own.start >= now)
+        limit = cell.max_wait[cell.station_index[own.machine]] + 1e-9 * (1 + own.start)
+        for index in np.flatnonzero(is_under_way & (own.wait > limit)):
             raise ValueError(
-                f"Part {cell.parts[part]!r} is under way, and would now wait "
-                f"{text.number(schedule.wait[part, machine])} for "
-                f"{cell.machines[machine]!r}, beyond its max_wait. Raise that limit, or undo the "
-                f"change."
+                f"Part {cell.parts[own.part[index]]!r} is under way, and would now wait "
+                f"{text.number(own.wait[index])} for {cell.machines[own.machine[index]]!r}, "
+                "beyond its max_wait. Raise that limit, or undo the change."
             )

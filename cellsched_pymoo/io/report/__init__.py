@@ -30,7 +30,7 @@ _MAX_STEPS = 1e9  # in a makespan: finer ticks are rounded, as no page could sho
 
 def report_bytes(result: Result) -> bytes:
     cell, unit, figures = result.cell, result.unit, result.figures("today")
-    n_operations = int(np.count_nonzero(~np.isnan(result.schedule.start)))
+    n_operations = len(result.schedule._operations.part)
     is_drawn = n_operations <= _MAX_DRAWN
     per_unit = min(
         result.schedule.ticks_per_unit, 10 ** np.floor(np.log10(_MAX_STEPS / figures["makespan"]))
@@ -130,20 +130,21 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
     """The page holds no timetable rule. It gets each machine's gaps, which are mostly 0."""
     cell, sequence = schedule.cell, schedule.sequence
 
-    def by_machine(times: Array) -> Array:
-        return np.rint(times[sequence] * per_unit).T
+    own = schedule._operations.where(np.argsort(schedule._operations.machine, kind="stable"))
 
-    start, finish = by_machine(schedule.start), by_machine(schedule.finish)
-    works = ~np.isnan(start)
-    setup_finish = by_machine(schedule.setup_finish)
-    # By operation. Those that are 0 throughout are left out.
+    def steps(times: Array) -> Array:
+        return np.rint(times * per_unit)
+
+    start, finish, at = steps(own.start), steps(own.finish), (own.part, own.machine)
+    works = ~np.isnan(schedule.start[sequence].T)
+    # By machine, and then in sequence order. Those that are 0 throughout are left out.
     lengths = {
-        "gaps": start[works] - np.append(0, finish[works][:-1]),
-        "changeoverWork": by_machine(schedule.changeover)[works],
-        "changeovers": (start - by_machine(schedule.changeover_start))[works],
-        "pauses": (finish - start - by_machine(cell.busy))[works],
-        "setupPauses": (setup_finish - start - by_machine(cell.setup))[works],
-        "blocked": by_machine(schedule.blocked)[works],
+        "gaps": start - np.append(0, finish[:-1]),
+        "changeoverWork": steps(own.changeover),
+        "changeovers": start - steps(own.changeover_start),
+        "pauses": finish - start - steps(cell.busy[at]),
+        "setupPauses": steps(own.setup_finish) - start - steps(cell.setup[at]),
+        "blocked": steps(own.blocked),
     }
     able = cell.processing[sequence].T > 0
     detail = {

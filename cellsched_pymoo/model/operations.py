@@ -1,0 +1,60 @@
+"""A plan as a graph: its operations, each knowing what it waited for."""
+
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from ..util.arrays import Array, Floats, Integers
+
+
+class Cause(IntEnum):
+    """What an operation waited for last. It starts then, but for downtime and for being `held`."""
+
+    RELEASE = auto()  # its part's release, and the transport from there
+    ARRIVAL = auto()  # its part's previous operation, and the transport from there
+    MACHINE = auto()  # the machine's previous operation, and the changeover after that
+    CARD = auto()  # the completion that freed a place under the WIP cap
+    NOW = auto()  # the moment from which the plan was made again
+    BEGUN = auto()  # nothing: it began before that moment
+
+
+class Operations(NamedTuple):
+    """One entry an operation: by part in sequence order, and along each part's route.
+
+    Times are in the cell's unit. They mean what `Schedule`'s tables of the same names mean.
+    """
+
+    part: Integers
+    machine: Integers
+    cause: Integers
+    waited_for: Integers  # the entry of the operation that is the cause, or -1
+    start: Floats
+    finish: Floats
+    held: Floats  # by how much pull or a wait limit put its start off
+    wait: Floats
+    changeover: Floats
+    changeover_start: Floats
+    setup_finish: Floats
+    blocked: Floats
+    vacated: Floats
+
+    def where(self, selection: Array) -> "Operations":
+        """Some of them. `waited_for` still counts the entries of the whole plan."""
+        return Operations._make(column[selection] for column in self)
+
+    def on(self, machine: int) -> "Operations":
+        """Those of one machine, in the order in which it works them."""
+        (own,) = np.nonzero(self.machine == machine)
+        return self.where(own[np.argsort(self.start[own], kind="stable")])
+
+    @property
+    def is_first(self) -> Array:
+        """Which of them begin a part's route."""
+        return np.diff(self.part, prepend=-1).astype(bool)
+
+    def table(self, values: Array, shape: tuple[int, int]) -> Floats:
+        """One value for each, laid out as parts x machines. The rest is NaN."""
+        table = np.full(shape, np.nan)
+        table[self.part, self.machine] = values
+        return table
