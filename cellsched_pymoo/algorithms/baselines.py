@@ -13,13 +13,13 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from ..fronts.dominance import nondominated
 from ..model import checks
 from ..operators import SB2OX, NEHSampling, RouletteSelection, SwapMutation
 from ..operators.limits import limits_of
 from ..operators.neh import neh
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..util.arrays import Array
+from ..util.dominance import nondominated
 from .nepso.algorithm import NEPSO, PYMOO_OPTIONS
 from .nepso.paper_scheme import N_GENERATIONS, POP_SIZE
 

@@ -9,12 +9,12 @@ from pymoo.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from ..algorithms import NEPSO, Trace
-from ..fronts.dominance import nondominated
 from ..fronts.result import Snapshot
 from ..kernels.engine import SMALLEST_BATCH
 from ..problems import CellSchedulingProblem
 from ..problems.evaluated import Evaluated, shortfall
 from ..util.arrays import Array
+from ..util.dominance import nondominated
 
 Budget = tuple[str, float] | None
 

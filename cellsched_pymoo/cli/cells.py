@@ -18,7 +18,7 @@ from .common import (
     take_rules,
 )
 from .export import deliver
-from .inputs import doubts_of, input_files, read
+from .inputs import input_files, provenance, read
 
 if TYPE_CHECKING:
     from ..io import Result
@@ -35,7 +35,7 @@ def show(file: str | None, as_json: bool, **reading: Any) -> None:
     from ..io.cell_files import cell_bytes
     from .printing_cells import cell_tables, describe_cell
 
-    cell, _, unit = read(file, reading, everything=True)
+    (_, _, unit), cell = read(file, reading, everything=True)
     if as_json:
         click.echo(cell_bytes(cell, ".json").decode(), nl=False)
     else:
@@ -65,12 +65,12 @@ def evaluate(
     from .printing_cells import late_parts, schedule_document
 
     policy = take_rules(reading, Holder.POLICY)
-    found = read(file, reading)
-    cell, unit = found.cell, found.unit
+    found, cell = read(file, reading)
+    unit = found.unit
     names = [name for text in (sequence, *more) for name in split(text, cell.parts)]
     schedule = Schedule(cell, cell.parts if sequence is None and not more else names, **policy)
     if out is not None:
-        info = {"source": Path(file or "Case study").name, "unit": unit, "doubts": doubts_of(found)}
+        info = provenance(Path(file or "Case study").name, found, reading, cell)
         deliver(_as_result(schedule, info), out, input_files(reading, file))
     if as_json:
         click.echo(json.dumps(schedule_document(schedule)))

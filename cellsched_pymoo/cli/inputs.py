@@ -7,16 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..schema.rules import Holder
+from ..schema.rules import Holder, held_by
 from .common import remark, split, take_rules
-from .rules import with_rules, with_rules_of
+from .rules import with_rules
 
 if TYPE_CHECKING:
     from ..io.reading.cells import Reading
     from ..model import Cell
 
+# These options of the reader give rules, as the cell's own flags do.
+READER_RULES = ("start_time", "shifts", "holidays", "changeover")
 
-def _read(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
+
+def read_file(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
     """Guesses are printed; with `everything`, all notes."""
     from ..io.reading.cells import Reading, read_with_notes
     from ..model import Calendar
@@ -58,30 +61,36 @@ def _read(file: str | None, options: dict[str, Any], everything: bool = False) -
 
 
 def read(
-    file: str | None,
-    options: dict[str, Any],
-    everything: bool = False,
-    earlier: "Cell | None" = None,
-) -> "Reading":
-    """The file's cell, or the case study, with the rules that the options give.
-
-    What neither says of the clock and the rules is taken from the `earlier` cell.
-    """
+    file: str | None, options: dict[str, Any], everything: bool = False
+) -> tuple["Reading", "Cell"]:
+    """The file as read, or the case study; and its cell with the rules that the options give."""
     options = dict(options)
     rules = take_rules(options, Holder.CELL)
-    if earlier is not None and file is not None:
-        options["calendar"] = earlier.calendar
-    reading = _read(file, options, everything)
-    cell = reading.cell if earlier is None else with_rules_of(earlier, reading.cell, rules)
-    return reading._replace(cell=with_rules(cell, rules))
+    reading = read_file(file, options, everything)
+    return reading, with_rules(reading.cell, rules)
 
 
 def for_the_command(note: str) -> str:
     return re.sub(r" [(]in Python, [a-z_]+=.*?[)](?=[.,;]| or | and |$)", "", note)
 
 
-def doubts_of(reading: "Reading") -> list[str]:
-    return [for_the_command(note.text) for note in reading.notes if note.is_doubt]
+def provenance(
+    source: str, read: "Reading", options: dict[str, Any], cell: "Cell"
+) -> dict[str, Any]:
+    """For a result's `info`. Its flags are what a replan must say again over the next file.
+
+    Downtime stands there as the spells that the file lacks, wherever they came from.
+    """
+    names = [*READER_RULES, *(rule.name for rule in held_by(Holder.CELL) if rule.flag)]
+    flags = {name: options[name] for name in names if options.get(name)}
+    flags["downtime"] = {}
+    in_file = read.cell.downtime or {}
+    for machine, station in zip(cell.machines, cell.station or cell.machines, strict=True):
+        known = in_file.get(machine, in_file.get(station, ()))
+        if spells := [each for each in (cell.downtime or {}).get(machine, ()) if each not in known]:
+            flags["downtime"][machine] = spells
+    doubts = [for_the_command(note.text) for note in read.notes if note.is_doubt]
+    return {"source": source, "unit": read.unit, "doubts": doubts, "flags": flags}
 
 
 def input_files(options: dict[str, Any], *files: str | None) -> list[Path]:

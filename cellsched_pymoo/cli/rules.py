@@ -1,7 +1,7 @@
 """From the text of the flags to the rules of a cell."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from ..schema.rules import Holder, held_by
@@ -35,7 +35,7 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
         changes["downtime"] = downtime = {
             name: [*own] for name, own in (cell.downtime or {}).items()
         }
-        for machine, text in _pairs(rules["downtime"]):
+        for machine, text in pairs(rules["downtime"]):
             begin, dots, end = text.partition("..")
             if machine is None or not dots:
                 raise ValueError(
@@ -50,7 +50,7 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
     return cell
 
 
-def _pairs(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:
+def pairs(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:
     for text in texts:
         # A lone name may hold a comma.
         for item in split(text) if text.count("=") > 1 or re.match(r"[\d.]+,.*=", text) else [text]:
@@ -59,7 +59,7 @@ def _pairs(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:
 
 
 def _by_name(flag: str, texts: Iterable[str]) -> dict[str | None, float]:
-    return {name: _number(flag, value) for name, value in _pairs(texts)}
+    return {name: _number(flag, value) for name, value in pairs(texts)}
 
 
 def _number(flag: str, text: str) -> float:
@@ -85,37 +85,6 @@ def moment(flag: str, text: str, cell: "Cell", after: str = "") -> Any:
         day = as_datetime(flag, after) if re.match(r"\s*\d{4}-", after) else cell.calendar.start
         text = f"{day:%Y-%m-%d} {text.zfill(5)}"
     return as_datetime(flag, text)
-
-
-def with_rules_of(earlier: "Cell", cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
-    """The cell with each rule of the earlier one that neither it nor an option gives."""
-    station = earlier.station or earlier.machines
-    counts = {
-        name: station.count(name)
-        for name in cell.machines
-        if station.count(name) > 1 and name not in earlier.machines
-    }
-    if counts and "station" not in rules:
-        cell = cell.with_parallel(counts)
-        _note_inherited("parallel", counts)
-    for name, axis in (("buffer", "stations"), ("max_wait", "stations"), ("transfer", "parts")):
-        limits = getattr(earlier, name)
-        if limits is None or getattr(cell, name) is not None or name in rules:
-            continue
-        pairs = zip(getattr(earlier, axis), limits.tolist(), strict=True)
-        each = {key: value for key, value in pairs if key in getattr(cell, axis)}
-        if len(set(limits)) == 1:  # Then it holds for new parts and stations too.
-            cell = cell.replace(**{name: limits[0]})
-            _note_inherited(name, {None: limits[0]})
-        elif each:
-            cell = cell.replace(**{name: each})
-            _note_inherited(name, each)
-    return cell
-
-
-def _note_inherited(name: str, values: Mapping[Any, float]) -> None:
-    texts = (f"{value:g}" if key is None else f"{key}={value:g}" for key, value in values.items())
-    remark(f"Note: as in the earlier plan, --{name.replace('_', '-')} {','.join(texts)}")
 
 
 def _whole(number: float) -> Any:

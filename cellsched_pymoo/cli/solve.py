@@ -20,15 +20,13 @@ from .common import (
     policy_options,
     problem_for,
     problem_options,
-    problem_rules,
     remark,
     split,
     take_rules,
-    weights_from,
 )
 from .export import deliver, picked, stored_result
-from .inputs import doubts_of, input_files, read
-from .rules import moment
+from .inputs import input_files, provenance, read
+from .replanning import replanned
 
 if TYPE_CHECKING:
     from ..algorithms import NEPSO
@@ -51,6 +49,9 @@ if TYPE_CHECKING:
 @click.option(
     "--now", metavar="TIME|DATE", help="Replan: keep what the --start plan began before this."
 )
+@click.option(
+    "--lift", multiple=True, metavar="RULE", help="In a replan, drop a rule, such as limit or down."
+)
 @json_option
 @out_option
 @file_options
@@ -64,6 +65,7 @@ def solve(
     pick: str | None,
     start: str | None,
     now: str | None,
+    lift: tuple[str, ...],
     as_json: bool,
     out: Path | None,
     **reading: Any,
@@ -74,7 +76,6 @@ def solve(
     """
     from ..algorithms import NEPSO
     from ..model import OBJECTIVES, checks
-    from ..problems import replan
     from ..problems.objective import require_data
     from . import printing
     from .printing_cells import describe_cell
@@ -83,8 +84,8 @@ def solve(
     stored = stored_result(start) if start else None
     if now is not None and stored is None:
         raise click.UsageError("--now needs the earlier plan: add --start plan/result.json.")
-    found = read(file, reading, earlier=stored.cell if stored and now else None)
-    cell, unit = found.cell, found.unit
+    if lift and now is None:
+        raise click.UsageError("--lift is for a replan: add --start and --now.")
     inputs = input_files(reading, file, start)
     if start and os.path.isdir(start):
         inputs.append(Path(start, "result.json"))
@@ -95,14 +96,15 @@ def solve(
         check_targets(out, OUTPUT_NAMES, inputs)
     if time_limit is not None:
         checks.positive_number("--time-limit", time_limit)
-    if now is not None:
-        names = objectives and split(objectives, OBJECTIVES)
-        rules = problem_rules(cell, flags) | ({"weights": weights_from(weights)} if weights else {})
-        problem = replan(cell, stored, moment("--now", now, cell), names, **rules)
+    if stored is not None and now is not None:
+        given = flags | {"objectives": objectives, "weights": weights}
+        found, problem = replanned(file, reading, stored, now, lift, given)
     else:
-        if cell.due is not None and objectives is None and weights is None:
+        found, cell = read(file, reading)
+        if found.cell.due is not None and objectives is None and weights is None:
             objectives = "mean_wip,underutilization,tardiness"
         problem = problem_for(cell, objectives, weights, flags)
+    cell, unit = problem.cell, found.unit
     if pick is not None and not pick.isdecimal():
         require_data(checks.one_of("objective for --pick", pick, OBJECTIVES), cell)
 
@@ -112,7 +114,7 @@ def solve(
     )
     result = _search(problem, algorithm, time_limit, seed)
     source = Path(file).name if file else "Case study (Khalid et al. 2019)"
-    result.info.update(source=source, unit=unit, doubts=doubts_of(found))
+    result.info.update(provenance(source, found, reading, cell))
     result, is_picked = picked(result, pick)
     try:
         if as_json:
@@ -132,8 +134,9 @@ def solve(
 def _search(
     problem: "CellSchedulingProblem", algorithm: "NEPSO", seconds: float | None, seed: int
 ) -> "Result":
-    from ..fronts.result import Result, recommend
+    from ..fronts.result import Result
     from ..problems.evaluated import shortfall
+    from ..problems.recommendation import recommend
     from ..util.progress import progress_bar
 
     interruptions = []

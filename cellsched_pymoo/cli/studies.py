@@ -92,7 +92,7 @@ def compare(
     names = stems if len(set(stems)) == len(stems) else files
     sources: dict[str, str | None] = dict(zip(names, files, strict=True)) or {"case study": None}
     problems = {
-        name: problem_for(read(file, reading).cell, objectives, weights, flags)
+        name: problem_for(read(file, reading)[1], objectives, weights, flags)
         for name, file in sources.items()
     }
     budget = ("n_eval", evaluations) if evaluations else ("time", time_limit or 1)

@@ -1,1 +1,1 @@
-"""Sets of solutions: dominance, archives, quality indicators, and the point to act on."""
+"""Sets of solutions: archives, quality indicators, and the point to act on."""

@@ -9,7 +9,7 @@ from pymoo.core.population import Population
 
 from ..problems.evaluated import Evaluated
 from ..util.arrays import Array
-from .dominance import nondominated, rounded
+from ..util.dominance import nondominated, rounded
 
 
 class Archive:

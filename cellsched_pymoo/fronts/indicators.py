@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 
 from ..util.arrays import Array
-from .dominance import nondominated
+from ..util.dominance import nondominated
 
 CORNER = 1.1
 _MAX_EXACT_OBJECTIVES = 4

@@ -8,13 +8,12 @@ import numpy as np
 
 from ..model import text
 from ..model.cell import Cell
-from ..model.objectives import LATENESS, label
+from ..model.objectives import label
 from ..model.schedule import Schedule
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
-from ..problems.evaluated import Evaluated
+from ..problems.recommendation import recommend
 from ..schema.rules import RULES, in_force
 from ..util.arrays import Array
-from .dominance import nondominated
 
 _WORTH_PULLING = 0.03
 _WORTH_COMPILING = 400_000  # operations, beyond which plain Python is slower than compiling
@@ -149,26 +148,6 @@ class Result:
             if ours[name] > today[name] + 1e-9 * abs(today[name])
             and (name not in ("wip", "combined") or name in self.objectives)  # Others say it too.
         ]
-
-
-def recommend(problem: CellSchedulingProblem, X: Array) -> int:
-    """The point nearest the ideal, with each objective scaled to the range of the points.
-
-    Where lateness is one of several objectives, only points that are no later than today's order
-    count, and only those with no late part if there are any. Points that are no worse than today's
-    order on any objective come first.
-    """
-    order = problem.cell.due_date_order()
-    values, today = problem.values(X, problem.columns), problem.values(order, problem.columns)
-    rows = nondominated(values if problem.n_obj > 1 else Evaluated.by_problem(problem, X).F)
-    if problem.n_obj > 1 and set(LATENESS) & set(problem.columns):
-        late, late_today = problem.values(X, LATENESS), problem.values(order, LATENESS)[0]
-        for keeps in (late[:, 1] == 0, *(late <= late_today * (1 + 1e-12)).T):
-            rows = rows[keeps[rows]] if keeps[rows].any() else rows
-    values = values[rows]
-    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
-    is_worse = (values > today + 1e-12 * np.abs(today)).any(axis=1)
-    return int(rows[np.lexsort((np.linalg.norm(scaled, axis=1), is_worse))[0]])
 
 
 def snapshots_of(result: Any) -> list[Snapshot]:

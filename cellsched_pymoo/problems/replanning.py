@@ -11,52 +11,63 @@ from ..model.dates import DATE_TYPES
 from ..model.schedule import Schedule
 from ..model.text import shown
 from .cell_scheduling import CellSchedulingProblem
+from .inheritance import checked_lift, inherited_cell, inherited_options, with_spells
+from .recommendation import recommend
 from .taking_stock import past_of
 
 _MAX_NAMES = 12
 
 
 def replan(
-    cell: Cell, earlier: Any, now: Any, objectives: Any = None, **options: Any
+    cell: Cell, earlier: Any, now: Any, objectives: Any = None, *, lift: Any = (), **options: Any
 ) -> CellSchedulingProblem:
     """The problem of going on from `now`. Search it as any other.
 
     Every operation that the earlier plan began before now keeps its machine and its start, and
-    nothing else starts before now. Parts and machines are matched by name.
+    nothing else starts before now. Parts and machines are matched by name. Each rule of the
+    earlier plan holds on, unless the cell or an option gives it anew.
 
     Args:
-        cell: The cell as it now is, on the same clock. Downtime that began before now is carried
-            over, unless this cell has a spell with the same beginning.
-        earlier: The `Schedule` that is being worked to, or a `Result` for its chosen point.
+        cell: The cell as it now is, on the same clock. A spell of downtime replaces any earlier
+            one that it overlaps.
+        earlier: The `Schedule` that is being worked to; or a `Result`, or what `minimize`
+            returned, for its chosen point and its objectives, limits and precedence.
         now: A time, or a date if the cell has a calendar.
-        objectives, options: For `CellSchedulingProblem`. The earlier plan's timing, safety and
-            wip_cap hold unless given, as do a result's objectives.
+        objectives, options: For `CellSchedulingProblem`.
+        lift: The names of rules that are to hold no longer, such as ["limits", "downtime"].
     """
-    schedule = earlier if isinstance(earlier, Schedule) else getattr(earlier, "schedule", None)
-    if not isinstance(schedule, Schedule):
-        raise ValueError(
-            "earlier must be a Schedule or a Result, such as problem.schedule(res.X[0]) or "
-            f"load_result(path); got {type(earlier).__name__}."
-        )
-    if cell.calendar is None and schedule.cell.calendar is not None:
-        cell = cell.replace(calendar=schedule.cell.calendar)
+    before, schedule = _plan_of(earlier)
+    lifted = checked_lift(lift)
+    cell = inherited_cell(cell, schedule.cell, lifted)
     now = _checked_now(now, cell, schedule)
-    cell = _with_past_downtime(cell, schedule.cell, now)
+    cell = with_spells(cell, schedule.cell.downtime or {}, now if "downtime" in lifted else np.inf)
     past = past_of(schedule, now)
-    if objectives is None:
-        objectives = getattr(earlier, "objectives", ("mean_wip", "underutilization"))
-    options = (
-        vars(schedule.policy)
-        | {"safety": schedule.safety * (options.get("timing") != "push")}
-        | options
-        | {"past": past}
-    )
+    given = options | {"past": past} | ({} if objectives is None else {"objectives": objectives})
+    options = inherited_options(cell, before, given, lifted)
     if not options.get("precedence"):  # The order of these parts no longer bears on anything.
+        done = past.begun_parts(cell, wholly=True)
         frozen = cell.indices(options.get("frozen", ()), "frozen")
-        options["frozen"] = dict.fromkeys([*past.begun_parts(cell, wholly=True), *frozen])
-    problem = CellSchedulingProblem(cell, objectives, **options)
+        options["frozen"] = dict.fromkeys(
+            [*done, *frozen] if "frozen" in given else [*frozen, *done]
+        )
+    problem = CellSchedulingProblem(cell, **options)
     _require_waits_kept(problem.schedule(np.arange(cell.n_parts)), now)
     return problem
+
+
+def _plan_of(earlier: Any) -> tuple[CellSchedulingProblem, Schedule]:
+    if isinstance(earlier, Schedule):
+        smooth = ("mean_wip", "underutilization")
+        return CellSchedulingProblem(earlier.cell, smooth, **vars(earlier.policy)), earlier
+    problem, X = getattr(earlier, "problem", None), getattr(earlier, "X", None)
+    if not isinstance(problem, CellSchedulingProblem) or X is None or not len(X):
+        raise ValueError(
+            "earlier must be a Schedule or a result that holds a plan, such as that of minimize "
+            f"or load_result; got {type(earlier).__name__}."
+        )
+    X = problem.sequences(X)
+    chosen = earlier.chosen if hasattr(earlier, "chosen") else recommend(problem, X)
+    return problem, problem.schedule(X[chosen])
 
 
 def changes(schedule: Schedule) -> list[str]:
@@ -73,25 +84,19 @@ def changes(schedule: Schedule) -> list[str]:
     }
     gone = [name for name in promised if name not in shift]
     unit = f" {cell.calendar.unit}" if cell.calendar else ""
-    moved = [
-        f"{name} by {text.number(abs(by))}{unit}"
-        for name, by in sorted(shift.items(), key=lambda item: -abs(item[1]))
-    ]
-    signs = sorted(shift.values(), key=lambda by: -abs(by))
+    by_size = sorted(shift.items(), key=lambda item: -abs(item[1]))
+    moved = {f"{name} by {text.number(abs(by))}{unit}": by for name, by in by_size}
+    was_late = {name for name, promise in promised.items() if promise.is_late}
     groups = {
         "New": [name for name in schedule.part_names if name not in promised],
         "Cancelled": [name for name in gone if promised[name].completion > past.now],
         "Done, and no longer listed": [
             name for name in gone if promised[name].completion <= past.now
         ],
-        "Now late": [
-            n
-            for n in schedule.part_names
-            if n in late and not (n in promised and promised[n].is_late)
-        ],
-        "No longer late": [name for name in shift if promised[name].is_late and name not in late],
-        "Finishing later": [each for each, by in zip(moved, signs, strict=True) if by > 0],
-        "Finishing sooner": [each for each, by in zip(moved, signs, strict=True) if by < 0],
+        "Now late": [name for name in schedule.part_names if name in late - was_late],
+        "No longer late": [name for name in shift if name in was_late - late],
+        "Finishing later": [each for each, by in moved.items() if by > 0],
+        "Finishing sooner": [each for each, by in moved.items() if by < 0],
     }
     said = [
         f"{title}: {', '.join(names[:_MAX_NAMES])}"
@@ -118,31 +123,15 @@ def _checked_now(now: Any, cell: Cell, earlier: Schedule) -> float:
     if earlier.policy.past and float(now) < earlier.policy.past.now:
         raise ValueError("now is before the time from which the earlier plan was itself replanned.")
     ours, theirs = cell.calendar, earlier.cell.calendar
-    if (
-        ours
-        and theirs
-        and (
-            (ours.start, ours.unit) != (theirs.start, theirs.unit)
-            or ours.date(float(now), is_start=False) != theirs.date(float(now), is_start=False)
-        )
-    ):
-        raise ValueError(
-            f"The calendar differs from the earlier plan's before now. That one starts "
-            f"{shown(theirs.start)}, "
-            f"counts in {theirs.unit}, and has the shifts {theirs.shifts or 'round the clock'}: "
-            f"keep those, and its holidays."
-        )
+    if ours and theirs:
+        clocks = {(c.start, c.unit, c.date(float(now), is_start=False)) for c in (ours, theirs)}
+        if len(clocks) > 1:
+            raise ValueError(
+                "The calendar differs from the earlier plan's before now. That one starts "
+                f"{shown(theirs.start)}, counts in {theirs.unit}, and has the shifts "
+                f"{theirs.shifts or 'round the clock'}: keep those, and its holidays."
+            )
     return float(now)
-
-
-def _with_past_downtime(cell: Cell, earlier: Cell, now: float) -> Cell:
-    downtime = {name: list(spells) for name, spells in (cell.downtime or {}).items()}
-    for name, spells in (earlier.downtime or {}).items():
-        known = [begin for begin, _ in downtime.get(name, ())]
-        for spell in spells if name in cell.machines else ():
-            if spell[0] < now and spell[0] not in known:
-                downtime.setdefault(name, []).append(spell)
-    return cell.replace(downtime=downtime)
 
 
 def _require_waits_kept(schedule: Schedule, now: float) -> None:

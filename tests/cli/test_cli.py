@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from cellsched_pymoo import NEPSO, load_result, write_cell
+from cellsched_pymoo import NEPSO, Calendar, Cell, load_result, write_cell
 from cellsched_pymoo.problems import random_cell
 
 from support import FRONTS, ROOT
@@ -326,3 +326,17 @@ def test_evaluate_writes_a_plan_and_works_no_weekend(cellsched, saved, tmp_path)
         in cellsched("evaluate", path, *flags, "--out", "plan").out
     )
     assert load_result(tmp_path / "plan" / "result.json").schedule.metrics["tardiness"] == 1
+
+
+def test_flags_outlive_a_replan_and_a_spell_that_leaves_the_file_does_not(cellsched):
+    calendar = Calendar("2026-03-02 06:00", "h", "Mon-Fri 06:00-22:00")
+    cell = Cell([[2, 6]] * 3, machines=["Saw", "Mill"], buffer=3, calendar=calendar)
+    write_cell(cell.replace(downtime={"Saw": (20, 21)}), "cell.csv")
+    flags = "--shifts", "Mon-Fri 06:00-14:00", "--buffer", "Mill=1", "--down", "Mill=12..13"
+    cellsched("evaluate", "cell.csv", *flags, "--out", "plan")
+    write_cell(cell, "cell.csv")
+    flags = "--start", "plan", "--now", 3, "--down", "Saw=5..6", "--time", 0.1, "--out", "again"
+    assert "--buffer Saw=3,Mill=1" in cellsched("solve", "cell.csv", *flags).err
+    cell = load_result("again/result.json").cell
+    assert cell.calendar.shifts == "Mon-Fri 06:00-14:00"
+    assert dict(cell.downtime) == {"Saw": ((5, 6),), "Mill": ((12, 13),)}

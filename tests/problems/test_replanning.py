@@ -6,7 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.optimize import minimize
 
-from cellsched_pymoo import NEPSO, Cell, Schedule, load_result, replan, save_result
+from cellsched_pymoo import (
+    NEPSO,
+    Cell,
+    CellSchedulingProblem,
+    Objective,
+    Schedule,
+    load_result,
+    replan,
+    save_result,
+)
 from cellsched_pymoo.kernels.engine.base import Workspace
 from cellsched_pymoo.kernels.timing.totals import ALL_METRICS
 from cellsched_pymoo.model import OBJECTIVES
@@ -152,3 +161,30 @@ def test_finished_orders_may_leave_the_list():
 def test_what_contradicts_the_past_is_refused_by_name(change, options, message):
     with pytest.raises(ValueError, match=message):
         replan(SHOP.replace(**change), PLAN, **{"now": 7, **options})
+
+
+def test_pymoos_result_hands_on_its_own_objective_limits_and_precedence():
+    last = Objective("last", lambda timetables: timetables.completion.max(axis=1))
+    rules = {"limits": {last: 99}, "precedence": [("C", "B"), ("B", "A")]}
+    found = minimize(CellSchedulingProblem(SHOP, last, **rules), NEPSO(), ("n_gen", 2), seed=1)
+    problem = replan(Cell([[2, 6]] * 2, parts=["A", "C"], machines=SHOP.machines), found, 1)
+    assert (problem.own_objectives, problem.limits) == ({"last": last}, {"last": 99})
+    assert problem.schedule(["A", "C"]).part_names == ["C", "A"]
+    assert replan(SHOP, found, 1, limits={"makespan": 50}).limits == {"makespan": 50}
+
+
+def test_an_objective_that_a_file_could_not_hold_is_left_out_and_said(tmp_path, caplog):
+    first = Objective("first", lambda timetables: timetables.completion[:, 0])
+    found = minimize(CellSchedulingProblem(SHOP, [first, "tardiness"]), NEPSO(), ("n_gen", 2))
+    save_result(found, tmp_path / "result.json")
+    assert replan(SHOP, load_result(tmp_path / "result.json"), 1).objectives == ("tardiness",)
+    assert "first is left out" in caplog.text
+
+
+def test_a_spell_holds_on_unless_a_new_one_overlaps_it_and_only_the_future_can_be_lifted():
+    plan = Schedule(SHOP.replace(downtime={"Lathe": [(0, 1), (9, 12), (20, 22)]}), SHOP.parts)
+    sooner = SHOP.replace(downtime={"Lathe": [(9, 10)]})
+    assert replan(sooner, plan, 3).cell.downtime["Lathe"] == ((0, 1), (9, 10), (20, 22))
+    assert replan(SHOP, plan, 3, lift=["downtime"]).cell.downtime["Lathe"] == ((0, 1),)
+    with pytest.raises(ValueError, match="Did you mean 'limits'"):
+        replan(SHOP, plan, 3, lift="limit")

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from ..util.arrays import Array
+from .arrays import Array
 
 
 def rounded(F: Array) -> Array:

@@ -1,0 +1,73 @@
+"""cellsched solve --now: what the earlier plan and its flags hand on."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from ..schema.rules import RULES, Holder, in_force
+from .common import problem_rules, remark, split, take_rules, weights_from
+from .inputs import READER_RULES, read_file
+from .rules import moment, pairs, with_rules
+
+if TYPE_CHECKING:
+    from ..io import Result
+    from ..io.reading.cells import Reading
+    from ..model import Cell
+    from ..problems import CellSchedulingProblem
+
+
+def replanned(
+    file: str | None,
+    options: dict[str, Any],
+    earlier: "Result",
+    now: str,
+    lift: tuple[str, ...],
+    given: dict[str, Any],
+) -> tuple["Reading", "CellSchedulingProblem"]:
+    """The file as read, and the problem. `options` gains the earlier flags that hold on.
+
+    `given` holds the objectives, the weights and the flags of the problem's rules.
+    """
+    from ..model import OBJECTIVES
+    from ..problems import replan
+    from ..problems.inheritance import checked_lift, with_spells
+    from ..problems.stated import as_flag
+
+    by_flag = {rule.flag.name[2:]: name for name, rule in RULES.items() if rule.flag}
+    lifted = checked_lift([by_flag.get(word, word) for text in lift for word in split(text)])
+    stored = {n: v for n, v in earlier.info.get("flags", {}).items() if n not in lifted}
+    anew = {name for name, value in (options | given).items() if value not in (None, ())}
+    for name in (name for name in READER_RULES if name in stored.keys() - anew):
+        if name != "changeover" or os.path.exists(stored[name]) or stored[name][0].isdigit():
+            options[name] = stored[name]
+    reader = options | ({"calendar": earlier.cell.calendar} if file else {})
+    rules = take_rules(reader, Holder.CELL)
+    reading = read_file(file, reader)
+    for name in stored.keys() & RULES.keys() - {"downtime", *READER_RULES}:
+        options[name] = rules[name] = _joined(name, stored[name], options[name], reading.cell)
+    cell = with_rules(reading.cell, rules)
+    if "downtime" in stored:  # Then a spell that has left the file is cancelled.
+        cell, lifted = with_spells(cell, stored["downtime"]), lifted | {"downtime"}
+
+    objectives, weights = given.pop("objectives"), given.pop("weights")
+    more = problem_rules(cell, given) | ({"weights": weights_from(weights)} if weights else {})
+    names = objectives and split(objectives, OBJECTIVES)
+    problem = replan(cell, earlier, moment("--now", now, cell), names, lift=lifted, **more)
+    in_file = in_force(reading.cell)
+    for name, value in in_force(problem.cell, problem).items():
+        is_kept = RULES[name].flag and name not in anew and str(value) != str(in_file.get(name))
+        if is_kept and name != "frozen" and (flag := as_flag(RULES[name], problem)):
+            remark(f"Note: as in the earlier plan, {flag} (--lift {flag.split()[0][2:]} ends that)")
+    for name in anew & {"precedence", "limits"} & in_force(None, earlier.problem).keys():
+        remark(f"Note: the earlier plan's {as_flag(RULES[name], earlier.problem)} is replaced.")
+    return reading, problem
+
+
+def _joined(name: str, earlier: list[str], new: tuple[str, ...], cell: "Cell") -> tuple[str, ...]:
+    """One flag's earlier values, for what is still there, and then its new ones."""
+    if any(key is None for key, _ in pairs(new)):
+        return new
+    known = (None, *getattr(cell, RULES[name].axis or "stations"))
+    kept = (
+        value if key is None else f"{key}={value}" for key, value in pairs(earlier) if key in known
+    )
+    return *kept, *new

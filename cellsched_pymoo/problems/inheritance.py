@@ -1,0 +1,141 @@
+"""What a replan keeps of the earlier plan: every rule that is neither given anew nor lifted."""
+
+import logging
+from collections.abc import Callable, Collection, Iterable, Mapping
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from ..model import Cell, checks
+from ..model.downtime import Spells
+from ..schema.rules import RULES, Holder, Rule, held_by
+from .cell_scheduling import CellSchedulingProblem
+from .objective import Objective, StoredValues, require_data
+
+LIFTABLE = [name for name, rule in RULES.items() if rule.is_inherited and name != "calendar"]
+
+
+def checked_lift(lift: Any) -> set[str]:
+    names = [lift] if isinstance(lift, str) or not isinstance(lift, Iterable) else lift
+    return {checks.one_of("rule to lift:", name, LIFTABLE) for name in names}
+
+
+def inherited_cell(cell: Cell, earlier: Cell, lifted: Collection[str]) -> Cell:
+    """The cell, with each rule of the earlier one that it lacks. Downtime has `with_spells`."""
+    for rule in held_by(Holder.CELL):
+        is_missing = getattr(cell, rule.name) is None and getattr(earlier, rule.name) is not None
+        if is_missing and rule.name not in (*lifted, "downtime"):
+            cell = _CARRIERS.get(rule.name, _with_values)(rule, cell, earlier)
+    return cell
+
+
+def with_spells(cell: Cell, earlier: Mapping[str, Spells], until: float = np.inf) -> Cell:
+    """Add the earlier spells that begin before `until`. A new spell replaces any it overlaps."""
+    downtime = {name: list(spells) for name, spells in (cell.downtime or {}).items()}
+    for name in (name for name in earlier if name in cell.machines):
+        new = downtime.setdefault(name, [])
+        new += [
+            (begin, end)
+            for begin, end in earlier[name]
+            if begin < until and not any(since < end and begin < to for since, to in new)
+        ]
+    return cell.replace(downtime=downtime) if any(downtime.values()) else cell
+
+
+def inherited_options(
+    cell: Cell, earlier: CellSchedulingProblem, given: Mapping[str, Any], lifted: Collection[str]
+) -> dict[str, Any]:
+    """The new problem's arguments. Parts that have left the cell leave the rules too."""
+    kept = {n: v for n, v in earlier._rules.items() if RULES[n].is_inherited and n not in lifted}
+    if "frozen" in kept:
+        kept["frozen"] = [part for part in kept["frozen"] if part in cell.parts]
+    if "precedence" in kept:
+        kept["precedence"] = _pairs_within(set(cell.parts), kept["precedence"])
+    if "limits" in kept and "limits" not in given:
+        usable = _usable(earlier, cell, kept["limits"])
+        kept["limits"] = {each: kept["limits"][name] for name, each in usable.items()}
+    if "objectives" not in given:
+        usable = _usable(earlier, cell, earlier.objectives)
+        kept["objectives"] = list(usable.values()) or ["mean_wip", "underutilization"]
+        if "weights" not in given and len(usable) == len(earlier.objectives):
+            kept |= {"weights": earlier.weights, "bounds": earlier.objective_bounds}
+    options = kept | dict(given)
+    # A rule cannot outlive one that it needs.
+    for name in kept.keys() & RULES.keys() - given.keys():
+        if not all(RULES[other].is_set(options.get(other)) for other in RULES[name].needs):
+            del options[name]
+    return options
+
+
+def _usable(
+    earlier: CellSchedulingProblem, cell: Cell, names: Collection[str]
+) -> dict[str, str | Objective]:
+    """Those of the named objectives that can be worked out for a new plan. The rest are said."""
+    usable: dict[str, str | Objective] = {}
+    for name in names:
+        own = earlier.own_objectives.get(name)
+        try:
+            require_data(name, cell)
+            if own and isinstance(own.function, StoredValues):
+                raise ValueError("A file holds its values, but not its function.")
+            usable[name] = own or name
+        except ValueError as cause:
+            logging.getLogger("cellsched_pymoo").warning(
+                "The earlier plan's %s is left out of the replan. %s", name, cause
+            )
+    return usable
+
+
+def _pairs_within(parts: set[str], pairs: list[list[str]]) -> list[tuple[str, str]]:
+    """If A stood before B, and B before C, then A stays before C once B is gone."""
+    ahead_of: dict[str, set[str]] = {}
+    for ahead, behind in pairs:
+        ahead_of.setdefault(behind, set()).add(ahead)
+    for part in TopologicalSorter(ahead_of).static_order():
+        direct = ahead_of.setdefault(part, set())
+        ahead_of[part] = (direct & parts).union(*(ahead_of[gone] for gone in direct - parts))
+    return [(a, part) for part, ahead in ahead_of.items() if part in parts for a in sorted(ahead)]
+
+
+def _with_values(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    """A value that held for all holds for new parts and stations too. Others go by name."""
+    values = getattr(earlier, rule.name)
+    if rule.axis is None:
+        return cell.replace(**{rule.name: values})
+    if (values == values[0]).all():
+        return cell.replace(**{rule.name: values[0]})
+    pairs = zip(getattr(earlier, rule.axis), values.tolist(), strict=True)
+    return cell.replace(**{rule.name: {n: v for n, v in pairs if n in getattr(cell, rule.axis)}})
+
+
+def _with_stations(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    """A machine with the name of a station is copied; the others join their stations."""
+    station = dict(zip(earlier.machines, earlier.station or (), strict=True))
+    names = list(station.values())
+    cell = cell.replace(station=[station.get(machine, machine) for machine in cell.machines])
+    lone = [name for name in cell.machines if name not in station and names.count(name) > 1]
+    return cell.with_parallel({name: names.count(name) for name in lone}) if lone else cell
+
+
+def _with_changeovers(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    """To and from a new family, and on a new machine, the longest known time counts."""
+    if cell.families is None or earlier.families is None or earlier.changeover is None:
+        return cell
+    longest = np.pad(earlier.changeover, (0, 1), "maximum")
+    machines = [_place(earlier.machines, name) for name in cell.machines]
+    families = [_place(earlier.families, name) for name in cell.families]
+    times = longest[np.ix_(machines, families, families)]
+    new = np.flatnonzero(np.less(families, 0))
+    times[:, new, new] = 0
+    return cell.replace(changeover=times)
+
+
+def _place(names: tuple[str, ...], name: str) -> int:
+    return names.index(name) if name in names else -1
+
+
+_CARRIERS: dict[str, Callable[[Rule, Cell, Cell], Cell]] = {
+    "station": _with_stations,
+    "changeover": _with_changeovers,
+}
