@@ -49,7 +49,7 @@ def test_a_narrow_beam_costs_less_than_the_best_of_many_random_orders(seed):
     weights[[MEAN_WIP, UNDERUTILIZATION]] = 1, 50
     problem = CellSchedulingProblem(cell, SMOOTH)
     beams = problem.engine.wip_beams()
-    found = built(beams.start(weights, np.zeros(beams.N_VARIATIONS), NONE, NONE, 20))
+    found = built(beams.start(weights, np.zeros(beams.N_JITTERS), NONE, NONE, 20))
     random = problem.evaluate(np.argsort(np.random.default_rng(seed).random((2000, 80))))
     assert reference(cell, found, objectives=SMOOTH)[0] @ [1, 50] < (random @ [1, 50]).min()
 

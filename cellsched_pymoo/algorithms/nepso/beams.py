@@ -47,7 +47,7 @@ class Beams:
         if Activity.TARDINESS_BEAM in activities and (tardiness := engine.tardiness_beams()):
             tardiness.start(np.arange(engine.n_parts), np.zeros(5), self.frozen, 1).grow(0)
         if Activity.WIP_BEAM in activities and (wip := engine.wip_beams()):
-            wip.start(weights, np.zeros(wip.N_VARIATIONS), self.frozen, self.frozen[:0], 1).grow(0)
+            wip.start(weights, np.zeros(wip.N_JITTERS), self.frozen, self.frozen[:0], 1).grow(0)
 
     def for_flow_time(
         self, all_weights: list[Array], leaders: Array | None, seconds: float
@@ -66,8 +66,8 @@ class Beams:
             head, tail = self.frozen, self.frozen[:0]
             if leaders is not None and problem.n_free > sum(_FLOW_ENDS[1]):
                 head, tail = self._ends(leaders[index], *_FLOW_ENDS)
-            variation = self.rng.normal(0, 0.2, 4)
-            starts.append(partial(beams.start, all_weights[index], variation, head, tail))
+            jitter = self.rng.normal(0, 0.2, 4)
+            starts.append(partial(beams.start, all_weights[index], jitter, head, tail))
         found = self._run(starts, seconds, beams.seconds_per_width)
         return np.vstack([np.empty((0, problem.n_var), np.int64), *found])
 
@@ -83,8 +83,8 @@ class Beams:
         starts = []
         for index in _spread(suited, min(_WIP_BEAMS_EACH * len(suited), seconds / least)):
             head, tail = self._ends(leaders[index], *_WIP_ENDS)
-            variation = self.rng.normal(0, 0.2, beams.N_VARIATIONS)
-            starts.append(partial(beams.start, all_weights[index], variation, head, tail))
+            jitter = self.rng.normal(0, 0.2, beams.N_JITTERS)
+            starts.append(partial(beams.start, all_weights[index], jitter, head, tail))
         found = self._run(starts, seconds, beams.seconds_per_width, _N_WIP_RESULTS)
         return np.vstack([leaders[:0], *found])
 
@@ -123,11 +123,11 @@ class Beams:
             if share * seconds < count * (beams.seconds_per_width + beams.seconds_to_start):
                 continue
             _, (completions,) = engine.score_and_complete(found[[tardiness.argmin()]])
-            variations = centre + self.rng.normal(0, 0.1 * count**0.5, (count, len(centre)))
-            starts = [partial(beams.start, completions, each, self.frozen) for each in variations]
+            jitters = centre + self.rng.normal(0, 0.1 * count**0.5, (count, len(centre)))
+            starts = [partial(beams.start, completions, each, self.frozen) for each in jitters]
             built = self._run(starts, share * seconds, beams.seconds_per_width)
             least = [engine.score(sequences)[:, TARDINESS].min() for sequences in built]
-            centre = variations[np.argmin(least)]
+            centre = jitters[np.argmin(least)]
             found = np.vstack([found[tardiness.argmin()], *built])
             if min(least) > hopeless * tardiness.min():
                 break

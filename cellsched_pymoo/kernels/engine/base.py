@@ -123,19 +123,19 @@ class Engine(ABC):
         """At how many positions an insertion heuristic can try each part."""
 
     def flow_time_beams(self) -> FlowTimeBeams | None:
-        """None where they do not suit this line."""
+        """None where these beams do not suit the line."""
         return None
 
     def tardiness_beams(self) -> TardinessBeams | None:
-        """None where they do not suit this line."""
+        """None where these beams do not suit the line."""
         return None
 
     def wip_beams(self) -> WipBeams | None:
-        """None where they do not suit this line."""
+        """None where these beams do not suit the line."""
         return None
 
     def makespan_beams(self) -> MakespanBeams | None:
-        """None where they do not suit this line."""
+        """None where these beams do not suit the line."""
         return None
 
     def is_deceptive(self, scalarization: Scalarization) -> bool:

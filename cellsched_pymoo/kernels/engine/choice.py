@@ -14,16 +14,16 @@ from .in_sequence import SequenceEngine
 from .overtaking import OvertakingEngine
 from .real import RealOvertakingEngine, RealSequenceEngine
 
-_RULES = {"sequence": SEQUENCE, "priority": PRIORITY, "fifo": FIFO}
+_DISPATCH = {"sequence": SEQUENCE, "priority": PRIORITY, "fifo": FIFO}
 
 
 def engine_for(ticks: Ticks, fixed: FixedOrder) -> Engine:
     """From a cell's ticks, and what is fixed in its sequence."""
-    rule, general = _RULES[ticks.dispatch], _General(ticks, fixed)
+    dispatch, general = _DISPATCH[ticks.dispatch], _General(ticks, fixed)
     is_plain = not beyond(Method.PLAIN, ticks.rules)
-    if rule != SEQUENCE and is_plain:
-        return OvertakingEngine(*pack(ticks, fixed, overtaking=True), rule, general)
-    if rule != SEQUENCE or beyond(Method.PLAIN_COMPLETIONS, ticks.rules):
+    if dispatch != SEQUENCE and is_plain:
+        return OvertakingEngine(*pack(ticks, fixed, overtaking=True), dispatch, general)
+    if dispatch != SEQUENCE or beyond(Method.PLAIN_COMPLETIONS, ticks.rules):
         return general()
     pushed = SequenceEngine(*pack(ticks, fixed, overtaking=False), general)
     if is_plain:
@@ -45,8 +45,8 @@ class _General:
     @cached_property
     def _engine(self) -> Engine:
         line, grid = pack_real(self.ticks, self.fixed)
-        if (rule := _RULES[self.ticks.dispatch]) != SEQUENCE:
-            return RealOvertakingEngine(line, grid, rule)
+        if (dispatch := _DISPATCH[self.ticks.dispatch]) != SEQUENCE:
+            return RealOvertakingEngine(line, grid, dispatch)
         by_station = not beyond(Method.BY_STATION, self.ticks.rules)
         if self.ticks.progress is not None:
             return RealSequenceEngine(
@@ -57,23 +57,27 @@ class _General:
 
 
 def _makespan_beams(ticks: Ticks, line: RealLine) -> MakespanBeams | None:
-    """There are some for a line that every part travels in full, with no waits or no buffers."""
+    """Beams exist only where every part visits every machine, with no waiting or no buffers."""
     n_parts = len(line.release)
-    if line.rules & (CHOICE | DOWNTIME) or line.wip_cap != NO_LIMIT or n_parts - line.n_frozen < 2:
+    if (
+        line.switches & (CHOICE | DOWNTIME)
+        or line.wip_cap != NO_LIMIT
+        or n_parts - line.n_frozen < 2
+    ):
         return None
     if not line.busy.all() or len(line.load) < 2:
         return None
     route = line.operations[: len(line.load)]
     if (route["max_wait"][1:] == 0).all():
         return NoWaitTours(line) if n_parts <= NoWaitTours.MOST_PARTS else None
-    if line.rules == BUFFERS and ticks.overlap is None and (route["places"][:-1] == 0).all():
+    if line.switches == BUFFERS and ticks.overlap is None and (route["places"][:-1] == 0).all():
         # Blocking can put every operation on one path, as overtaking can.
         return BlockingBeams(*pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=True))
     return None
 
 
 def _wip_beams(ticks: Ticks, line: RealLine) -> WipBeams | None:
-    """Those of the line without its rules: what fits there still does, if they are loose."""
+    """Beams for the line without its rules. They still help, unless the rules bind hard."""
     is_tight = (
         (line.operations["places"] == 0).any()
         or (
@@ -82,6 +86,6 @@ def _wip_beams(ticks: Ticks, line: RealLine) -> WipBeams | None:
         )
         or NO_LIMIT != line.wip_cap < len(line.stations)
     )
-    if is_tight or line.rules & CHOICE or not WipBeams.pay_on(line):
+    if is_tight or line.switches & CHOICE or not WipBeams.pay_on(line):
         return None
     return WipBeams(*pack(ticks, FixedOrder(line.n_frozen, line.before), overtaking=False))

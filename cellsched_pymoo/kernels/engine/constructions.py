@@ -11,7 +11,7 @@ from ..search.flow_beam import FlowBeam, Prices
 from ..search.patching import Patching, no_wait_distances
 from ..search.tardiness_prices import tardiness_prices
 from ..search.two_ended_beam import Guide, TwoEndedBeam
-from ..search.wip_prices import N_VARIATIONS, wip_prices
+from ..search.wip_prices import N_JITTERS, wip_prices
 from ..timing.line import FLOW_TIME, MAKESPAN, MEAN_WIP, UNDERUTILIZATION, WIP, Grid, Line
 from ..timing.real.line import RealLine
 
@@ -47,7 +47,7 @@ class FlowTimeBeams:
 
     @property
     def beats_annealing(self) -> bool:
-        """As it does from hot, on many parts that skip few machines."""
+        """Whether annealing from hot does worse, as on many parts that skip few machines."""
         line, n_parts = self.line, len(self.line.release)
         is_dense = len(line.busy) >= _DENSE * n_parts * np.count_nonzero(line.load)
         return n_parts - line.n_frozen > _FEW_PARTS and bool(is_dense)
@@ -58,34 +58,32 @@ class FlowTimeBeams:
         return _forward_seconds(self.line, self.grid)
 
     def start(
-        self, weights: Array, variation: Array, head: Array, tail: Array, width: int
+        self, weights: Array, jitter: Array, head: Array, tail: Array, width: int
     ) -> Construction:
-        return FlowBeam(self.line, self.grid, self._prices(weights, variation), width, head, tail)
+        return FlowBeam(self.line, self.grid, self._prices(weights, jitter), width, head, tail)
 
-    def _prices(self, weights: Array, variation: Array) -> Prices:
+    def _prices(self, weights: Array, jitter: Array) -> Prices:
         """What idle time and placed work are likely to cost the parts that are still to come.
 
         Idle time delays every one of them, the more so on loaded machines and early in the line.
-        Work early in the line holds them up too. `variation`, four numbers near 0, varies beams.
+        Work early in the line holds them up too. `jitter`, four numbers near 0, varies beams.
         """
         load = self.line.load
         n_parts, n_machines = len(self.line.release), len(load)
         done = np.arange(1, n_parts + 1)[:, None] / n_parts
         downstream = np.linspace(0, 1, n_machines)
-        influence = np.exp(
-            6 * (load / load.max() - 1) - (1 - 0.4 * done + variation[0]) * downstream
-        )
+        influence = np.exp(6 * (load / load.max() - 1) - (1 - 0.4 * done + jitter[0]) * downstream)
         influence /= influence.sum(axis=1, keepdims=True)
         per_flow = weights[FLOW_TIME] / (weights[FLOW_TIME] + weights[MAKESPAN] / n_parts)
         waiting = per_flow * n_parts * (1 - done)
         idle = (
             (waiting + (1 - per_flow) * n_parts)
             * influence
-            * np.exp(0.25 + 0.4 * done + variation[1] / 2)
+            * np.exp(0.25 + 0.4 * done + jitter[1] / 2)
         )
         work = (
             waiting
-            * (0.1 + 0.2 * done + variation[2] / 4 - (0.4 + variation[3]) * (downstream - 0.5))
+            * (0.1 + 0.2 * done + jitter[2] / 4 - (0.4 + jitter[3]) * (downstream - 0.5))
             / n_machines
         )
         due, weight = np.zeros(n_parts), np.full(n_parts, per_flow)
@@ -108,10 +106,10 @@ class TardinessBeams:
     def seconds_to_start(self) -> float:
         return 2e-3 + 6e-8 * len(self.line.release) ** 2
 
-    def start(self, completions: Array, variation: Array, head: Array, width: int) -> Construction:
+    def start(self, completions: Array, jitter: Array, head: Array, width: int) -> Construction:
         """A search for less tardiness than a sequence with these completions has."""
         ticks = completions * self.line.ticks_per_unit
-        prices = tardiness_prices(self.line, self.grid, ticks, variation)
+        prices = tardiness_prices(self.line, self.grid, ticks, jitter)
         return FlowBeam(self.line, self.grid, prices, width, head, head[:0])
 
 
@@ -122,7 +120,7 @@ class WipBeams:
     line: Line
     grid: Grid
 
-    N_VARIATIONS = N_VARIATIONS
+    N_JITTERS = N_JITTERS
 
     @staticmethod
     def pay_on(line: Line | RealLine) -> bool:
@@ -143,9 +141,9 @@ class WipBeams:
         return 3e-3
 
     def start(
-        self, weights: Array, variation: Array, head: Array, tail: Array, width: int
+        self, weights: Array, jitter: Array, head: Array, tail: Array, width: int
     ) -> Construction:
-        prices = wip_prices(self.line, self.grid, weights, variation)
+        prices = wip_prices(self.line, self.grid, weights, jitter)
         return FlowBeam(self.line, self.grid, prices, width, head, tail)
 
 
@@ -196,7 +194,7 @@ class BlockingBeams:
 
 @dataclass(frozen=True)
 class NoWaitTours:
-    """A unit of width is one assignment."""
+    """For a line without waits. A unit of width stands for solving one assignment problem."""
 
     line: RealLine
 

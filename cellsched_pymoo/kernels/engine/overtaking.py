@@ -26,7 +26,7 @@ from .base import Engine, Search, Workspace
 class QueueEngine(Engine):
     """Each lane times a whole sequence, with queues of its own."""
 
-    rule: int
+    dispatch: int
 
     is_rugged = True
 
@@ -44,7 +44,13 @@ class QueueEngine(Engine):
         search = scalarization, mean, frozen, walk.rng, step_sizes, archive, wanted
         queues, lanes = workspace.get(self._queues)
         evolve(
-            self.line, self.grid, self.rule, *search, queues, lanes, workspace.get(self._samples)
+            self.line,
+            self.grid,
+            self.dispatch,
+            *search,
+            queues,
+            lanes,
+            workspace.get(self._samples),
         )
         order = np.argsort(mean, kind="stable")
         walk.sequence[len(frozen) :] = order[~np.isin(order, frozen)]
@@ -64,7 +70,7 @@ class QueueEngine(Engine):
             is_done = enumerate_overtaking(
                 self.line,
                 self.grid,
-                self.rule,
+                self.dispatch,
                 order,
                 n_fixed,
                 archive,
@@ -78,7 +84,7 @@ class QueueEngine(Engine):
 
     def _run_annealer(self, search: Search, workspace: Workspace) -> int:
         arrays = *workspace.get(self._queues), *workspace.get(self._trials)
-        return anneal_with_overtaking(self.line, *search, self.grid, self.rule, *arrays)
+        return anneal_with_overtaking(self.line, *search, self.grid, self.dispatch, *arrays)
 
     def _trials(self) -> tuple[Array, Array]:
         return aligned_zeros((LANES, self.n_parts), np.int32), aligned_zeros((1, LANES), float)
@@ -104,7 +110,7 @@ class OvertakingEngine(QueueEngine):
         return self.general().operations(sequences)
 
     def _score(self, sequences: Array, completions: Array, in_batches: bool) -> Array:
-        return score_each(self.line, self.grid, self.rule, sequences, completions)
+        return score_each(self.line, self.grid, self.dispatch, sequences, completions)
 
     @property
     def seconds_per_scan(self) -> float:

@@ -56,7 +56,7 @@ class _RealEngine(Engine):
     def _time(
         self, sequences: Array, completions: Array, operations: Array, in_batches: bool = False
     ) -> Array:
-        line = self.line._replace(rules=self.line.rules | TRACE * bool(completions.size))
+        line = self.line._replace(switches=self.line.switches | (TRACE if completions.size else 0))
         rows, metrics = (
             np.require(sequences, np.int32, ["C", "W"]),
             np.empty((len(sequences), N_METRICS)),
@@ -96,7 +96,7 @@ class RealSequenceEngine(_RealEngine, LaneEngine):
 
     def affordable_reach(self, seconds: float) -> float:
         per_part = seconds / self.n_parts / self._seconds_per_step
-        if self.line.rules & PULL:  # The head is then timed twice.
+        if self.line.switches & PULL:  # The head is then timed twice.
             per_part /= 2
         return max(math.sqrt(2 * LANES * per_part), LANES)
 
@@ -122,7 +122,7 @@ class RealSequenceEngine(_RealEngine, LaneEngine):
         if self.pushed and scalarization.is_makespan:
             return self.pushed.seconds_per_move(scalarization)
         n_steps = 0.55 * self.n_free + 2 * min(self.n_free, LANES)
-        if self.line.rules & PULL and scalarization.used[: COMBINED + 1].any():
+        if self.line.switches & PULL and scalarization.used[: COMBINED + 1].any():
             n_steps += self.n_parts + min(self.n_free, LANES)
         return 1e-6 + n_steps * self._seconds_per_step
 
@@ -190,7 +190,7 @@ class RealOvertakingEngine(_RealEngine, QueueEngine):
     most_parts_to_prove = 11
 
     def _score_rows(self, line: RealLine, rows: Array, in_batches: bool, *results: Array) -> None:
-        score_batch(line, self.grid, self.rule, rows, *results)
+        score_batch(line, self.grid, self.dispatch, rows, *results)
 
     @property
     def seconds_per_scan(self) -> float:
@@ -207,11 +207,10 @@ class RealOvertakingEngine(_RealEngine, QueueEngine):
     def _seconds_per_batch(self) -> float:
         line, n_parts = self.line, self.n_parts
         # Parts that skip a station, or have priority, pass its whole queue.
-        passing = np.count_nonzero(line.stations["is_skipped"]) + len(line.stations) * (
-            self.rule == PRIORITY
-        )
+        passing = np.count_nonzero(line.stations["is_skipped"])
+        passing += len(line.stations) if self.dispatch == PRIORITY else 0
         per_part = 2e-8 * len(line.stations) + _seconds_per_option(line) * len(line.load)
-        per_part *= 2 if line.rules & PULL else 1
+        per_part *= 2 if line.switches & PULL else 1
         return float(2e-6 + n_parts * (4e-8 + per_part + 4e-10 * n_parts * passing))
 
     def _queues(self) -> tuple[Any, Any]:
@@ -226,5 +225,5 @@ def _seconds_per_option(line: RealLine) -> float:
         BUFFERS: 6e-9,
         WAITS: 5e-9,
     }
-    seconds = 5e-9 + sum(extra for rule, extra in extras.items() if line.rules & rule)
+    seconds = 5e-9 + sum(extra for switch, extra in extras.items() if line.switches & switch)
     return float(seconds * line.busy.itemsize / 4)

@@ -49,7 +49,7 @@ def anneal_with_overtaking(
     archive: LocalArchive,
     wanted: int,
     grid: Any,
-    rule: int,
+    dispatch: int,
     queues: AnyQueues,
     lanes: AnyLanes,
     trials: Array,
@@ -68,9 +68,9 @@ def anneal_with_overtaking(
             _make_move(line, trials[lane], walk.places, rng)
             for place in range(len(sequence)):
                 part = trials[lane, place]
-                row = place if queues.in_any_order else part  # In order, they need no sorting.
+                row = place if queues.in_any_order else part  # By place, they come presorted.
                 queues.rank[np.uint64(row), lane] = place << PART_BITS | part
-        score_queues(line, grid, rule, queues, lanes, wanted)
+        score_queues(line, grid, dispatch, queues, lanes, wanted)
         for lane in range(LANES):
             slot = offer(archive, lanes.totals, lane)
             if slot >= 0:

@@ -88,7 +88,8 @@ def _place(line: Line, branch: Branch, depth: int) -> None:
         start = max(clock, free[station] + changeover)
         if operation == line.route[part]:
             entered = start
-        idle[station] += (start - free[station]) * (free[station] > 0)
+        if free[station]:  # A machine is not idle before it has begun.
+            idle[station] += start - free[station]
         free[station], last_family[station] = start + line.busy[operation], line.family[part]
         clock = free[station] + line.onward[operation]
     _add_part(line, branch.totals[depth + 1], part, entered, clock)

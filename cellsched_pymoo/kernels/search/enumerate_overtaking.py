@@ -16,7 +16,7 @@ from .precedence import ranks_in_order
 def enumerate_overtaking(
     line: AnyLine,
     grid: Any,
-    rule: int,
+    dispatch: int,
     sequence: Array,
     n_fixed: int,
     archive: LocalArchive,
@@ -34,7 +34,7 @@ def enumerate_overtaking(
             for place in range(len(sequence)):
                 queues.rank[sequence[place], lane] = place << PART_BITS | sequence[place]
             more = more and next_permutation(sequence, n_fixed)
-        score_queues(line, grid, rule, queues, lanes, wanted)
+        score_queues(line, grid, dispatch, queues, lanes, wanted)
         for lane in range(LANES):
             is_allowed = ranks_in_order(line.before, queues.rank, lane)
             slot = offer(archive, lanes.totals, lane) if is_allowed else -1

@@ -101,7 +101,7 @@ def _weigh(costs: Array, pulls: Array) -> None:
 def evolve(
     line: AnyLine,
     grid: Any,
-    rule: int,
+    dispatch: int,
     scalarization: Scalarization,
     mean: Array,
     frozen: Array,
@@ -122,7 +122,7 @@ def evolve(
             for lane in range(LANES):
                 queues.rank[frozen[place], lane] = place << PART_BITS | frozen[place]
         put_ranks_in_order(line.before, queues.rank)
-        score_queues(line, grid, rule, queues, lanes, wanted)
+        score_queues(line, grid, dispatch, queues, lanes, wanted)
         for lane in range(LANES):
             slot = offer(archive, lanes.totals, lane)
             if slot >= 0:

@@ -178,7 +178,7 @@ def _rank_children(
             unplaced = int64(nodes.unplaced[node, block])
             if not unplaced:
                 continue
-            if len(prices.stagger):  # Each call is compiled for itself.
+            if len(prices.stagger):  # The two calls are compiled apart.
                 guess = _price_children(
                     line, blocks, prices, nodes, node, block, level, boolean(True)
                 )

@@ -30,7 +30,7 @@ def _scan_insertions(
             # Up to the insertion, the last lane works the parts with which the next batch begins.
             n_before = min(LANES - 1, last - target)
             work(line, head, lanes, steps, n_before, wanted)
-            begin = target + n_before * spread_last_lane(line, lanes, head)
+            begin = target + n_before if spread_last_lane(line, lanes, head) else target
             work(line, lanes, lanes, steps[n_before:], n_steps - n_before, wanted)
             conclude(line, lanes, wanted)
             for lane in range(min(LANES, last + 1 - target)):

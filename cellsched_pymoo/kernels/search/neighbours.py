@@ -30,12 +30,16 @@ def plan_insertions(
     n_steps = int64(0)
     for place in range(begin, end):
         later = ALL_LANES << max(place - target + 1, 0) & ALL_LANES
-        n_steps = add_step(steps, n_steps, sequence[place + length * (place >= source)], later)
+        n_steps = add_step(
+            steps, n_steps, sequence[place + length if place >= source else place], later
+        )
     for place in range(source, source + length):
         n_steps = add_step(steps, n_steps, sequence[place], int64(ALL_LANES))
     for place in range(target, n_others):
         earlier = ALL_LANES >> max(LANES - 1 - (place - target), 0)
-        n_steps = add_step(steps, n_steps, sequence[place + length * (place >= source)], earlier)
+        n_steps = add_step(
+            steps, n_steps, sequence[place + length if place >= source else place], earlier
+        )
     return n_steps
 
 

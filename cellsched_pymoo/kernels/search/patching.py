@@ -80,7 +80,8 @@ def _cycles(successor: Array) -> list[Array]:
         while node in following:
             cycle.append(node)
             node = following.pop(node)
-        cycles += [np.array(cycle)] * bool(cycle)
+        if cycle:
+            cycles.append(np.array(cycle))
     return cycles
 
 

@@ -23,8 +23,8 @@ def _moved(place: int, source: int, length: int, target: int) -> int:
         return target if place == source else source if place == target else place
     if source <= place < source + length:
         return place + target - source
-    among_others = place - length * (place > source)
-    return among_others + length * (among_others >= target)
+    among_others = place - length if place > source else place
+    return among_others + length if among_others >= target else among_others
 
 
 @helper
@@ -76,7 +76,7 @@ def put_ranks_in_order(before: Array, rank: Array) -> None:
 
 
 def in_order(before: Array, sequences: Array) -> Array:
-    """Likewise for rows of sequences. One that is in order stays as it is."""
+    """As `put_ranks_in_order`, for rows of sequences. A row that is in order stays as it is."""
     rank = np.empty(sequences.shape[::-1], np.int64)
     rank[sequences, np.arange(len(sequences))[:, None]] = np.arange(len(rank)) << PART_BITS
     wrong = np.flatnonzero((rank[before[:, 0]] > rank[before[:, 1]]).any(axis=0))

@@ -17,8 +17,8 @@ _SOFTNESS = 0.085  # of the cost of delaying the whole plan by one position
 _N_SAMPLED, _N_BALANCINGS = 24, 40
 
 
-def tardiness_prices(line: Line, grid: Grid, completions: Array, variation: Array) -> Prices:
-    """`completions` are by part, in ticks. `variation`, five numbers near 0, varies beams."""
+def tardiness_prices(line: Line, grid: Grid, completions: Array, jitter: Array) -> Prices:
+    """`completions` are by part, in ticks. `jitter`, five numbers near 0, varies beams."""
     n_machines, n_parts = grid.busy.shape
     order = np.argsort(completions)
     times, pace = completions[order], max(np.ptp(completions), 1.0) / n_parts
@@ -28,16 +28,16 @@ def tardiness_prices(line: Line, grid: Grid, completions: Array, variation: Arra
 
     done = np.arange(1, n_parts + 1)[:, None] / n_parts
     downstream = np.linspace(-0.5, 0.5, n_machines)
-    slope = 2.7 + 2 * variation[0] - 3.7 * done
+    slope = 2.7 + 2 * jitter[0] - 3.7 * done
     influence = np.exp(10 * (line.load / line.load.max() - 1) - slope * downstream)
     influence /= influence.sum(axis=1, keepdims=True)
-    idle = held_up * influence * np.exp(0.75 + variation[1] - 0.7 * done)
-    work = held_up * (0.15 + variation[2] / 3 - 0.13 * done + (0.26 + 0.1 * done) * downstream)
+    idle = held_up * influence * np.exp(0.75 + jitter[1] - 0.7 * done)
+    work = held_up * (0.15 + jitter[2] / 3 - 0.13 * done + (0.26 + 0.1 * done) * downstream)
 
     extra_work = (grid.busy - grid.busy.mean(axis=1, keepdims=True)) / n_machines
     costs = line.weight * np.maximum(times[:, None] - line.due, 0)
-    costs += held_up * ((0.2 + (0.7 + variation[3]) * downstream) @ extra_work)
-    softness = _SOFTNESS * np.exp(2 * variation[4]) * pace * max(held_up[0, 0], 1e-9)
+    costs += held_up * ((0.2 + (0.7 + jitter[3]) * downstream) @ extra_work)
+    softness = _SOFTNESS * np.exp(2 * jitter[4]) * pace * max(held_up[0, 0], 1e-9)
     unplaced = softness * _costs_to_come(costs / softness)
     return Prices.of(line.due, line.weight, idle, work / n_machines, unplaced)
 

@@ -42,7 +42,7 @@ class Line(NamedTuple):
     changeover: Array  # [machine, to, from], with one more family that stands for no part at all
     load: Array  # by machine
     cycle: float
-    slack: float  # less than any throughput can exceed a multiple of the cycle by
+    slack: float  # taken off a throughput, so that an exact multiple of the cycle is not rounded up
     ticks_per_unit: float
     weight_per_unit: float
     horizon: int  # no timetable runs longer

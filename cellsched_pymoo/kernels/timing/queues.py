@@ -75,18 +75,18 @@ def _bring_visitors(line: Line, grid: Grid, queues: Queues, machine: int) -> int
     for index in range(n_visitors):
         first, last = min(first, queues.earliest[index]), max(last, queues.earliest[index])
         queues.counts[index + 1] = 0
-    # A counting sort, into as many spells as there are visitors.
-    queues.counts[0], spells_per_tick = 0, (n_visitors - 0.5) / (last - first + 1)
+    # Sort them roughly, by counting, into as many buckets of time as there are visitors.
+    queues.counts[0], buckets_per_tick = 0, (n_visitors - 0.5) / (last - first + 1)
     for index in range(n_visitors):
-        spell = int((queues.earliest[index] - first) * spells_per_tick)
-        queues.earliest[index] = spell
-        queues.counts[np.uint64(spell + 1)] += 1
+        bucket = int((queues.earliest[index] - first) * buckets_per_tick)
+        queues.earliest[index] = bucket
+        queues.counts[np.uint64(bucket + 1)] += 1
     for index in range(n_visitors):
         queues.counts[index + 1] += queues.counts[index]
     for index in range(n_visitors):
-        spell = uint32(queues.earliest[index])
-        queues.visitors[np.uint64(queues.counts[spell])] = queues.unsorted[index]
-        queues.counts[spell] += 1
+        bucket = uint32(queues.earliest[index])
+        queues.visitors[np.uint64(queues.counts[bucket])] = queues.unsorted[index]
+        queues.counts[bucket] += 1
 
     store(queues.upcoming, n_visitors, line.never)
     soonest = load(queues.upcoming, n_visitors)
@@ -133,7 +133,9 @@ def _after_changeover(
 
 
 @inlined
-def _serve(line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, machine: int) -> None:
+def _serve(
+    line: Line, grid: Grid, dispatch: int, queues: Queues, lanes: Lanes, machine: int
+) -> None:
     """Take every lane's parts through one machine."""
     n_visitors = _bring_visitors(line, grid, queues, machine)
     never = load(queues.upcoming, n_visitors)
@@ -143,7 +145,7 @@ def _serve(line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, mach
     for turn in range(n_visitors):
         soonest = minimum(soonest_queued, load(queues.upcoming, admitted))
         start = maximum(free, soonest)
-        arrived_before = (soonest if rule == FIFO else start) + 1
+        arrived_before = (soonest if dispatch == FIFO else start) + 1
         while any_lane(greater(arrived_before, load(queues.upcoming, admitted))):
             part = uint32(queues.visitors[np.uint64(admitted)])
             store(queues.queued_time, length, load(queues.clock, part))
@@ -180,7 +182,7 @@ def _serve(line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, mach
 
 @helper
 def score_queues(
-    line: Line, grid: Grid, rule: int, queues: Queues, lanes: Lanes, wanted: int
+    line: Line, grid: Grid, dispatch: int, queues: Queues, lanes: Lanes, wanted: int
 ) -> None:
     """Put the metrics of the sequences in `queues.rank` into `lanes.totals`."""
     clear(line, lanes)
@@ -188,7 +190,7 @@ def score_queues(
     for part in range(n_parts):
         store(queues.clock, part, line.release[part])
     for machine in range(len(line.load)):
-        _serve(line, grid, rule, queues, lanes, machine)
+        _serve(line, grid, dispatch, queues, lanes, machine)
         for part in range(n_parts if n_outside else 0):
             if line.machine[line.route[part]] == machine:
                 store(queues.entered, part, load(queues.clock, part) - grid.busy[machine, part])

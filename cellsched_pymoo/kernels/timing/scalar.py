@@ -103,7 +103,7 @@ def _enqueue(queue: Array, size: int, entry: int) -> None:
 
 @helper
 def time_with_overtaking(
-    line: Line, grid: Grid, rule: int, sequence: Array, scratch: Scratch
+    line: Line, grid: Grid, dispatch: int, sequence: Array, scratch: Scratch
 ) -> None:
     """Fill in the timetable under `priority` or `fifo`, one machine after another."""
     queue, visitors, passers, arrived = (
@@ -133,7 +133,7 @@ def time_with_overtaking(
         free = admitted = passed = word = 0
         family = line.no_family
         for served in range(n_visitors):
-            if rule == FIFO:
+            if dispatch == FIFO:
                 rank, arrival = visitors[served] & _RANK, visitors[served] >> PART_BITS
             else:
                 now = free if admitted > served else max(free, visitors[admitted] >> PART_BITS)
@@ -226,23 +226,27 @@ def _score_in_sequence(
 def _score_with_overtaking(
     line: Line,
     grid: Grid,
-    rule: int,
+    dispatch: int,
     sequences: Array,
     scratch: Scratch,
     metrics: Array,
     completions: Array,
 ) -> None:
     for row in range(len(sequences)):
-        time_with_overtaking(line, grid, rule, sequences[row], scratch)
+        time_with_overtaking(line, grid, dispatch, sequences[row], scratch)
         measure(line, sequences[row], scratch, metrics[row], completions[row])
 
 
-def score_each(line: Line, grid: Grid, rule: int, sequences: Array, completions: Array) -> Array:
+def score_each(
+    line: Line, grid: Grid, dispatch: int, sequences: Array, completions: Array
+) -> Array:
     """All metrics of each row, which must hold distinct parts. A row may leave parts out."""
     sequences = np.require(sequences, np.int32, ["C", "W"])
     metrics = np.empty((len(sequences), N_METRICS))
-    if rule == SEQUENCE:
+    if dispatch == SEQUENCE:
         _score_in_sequence(line, sequences, Scratch.of(line), metrics, completions)
     else:
-        _score_with_overtaking(line, grid, rule, sequences, Scratch.of(line), metrics, completions)
+        _score_with_overtaking(
+            line, grid, dispatch, sequences, Scratch.of(line), metrics, completions
+        )
     return metrics

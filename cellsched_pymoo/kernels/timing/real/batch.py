@@ -16,7 +16,7 @@ from .overtaking import RealQueues, score_first
 def _score_batches(
     line: RealLine,
     grid: RealGrid,
-    rule: int,
+    dispatch: int,
     queues: RealQueues,
     lanes: RealLanes,
     wanted: int,
@@ -33,7 +33,7 @@ def _score_batches(
             row = first + min(lane, n_lanes - 1)
             for place in range(n_places):
                 queues.rank[place, lane] = place << PART_BITS | sequences[row, place]
-        score_first(line, grid, rule, queues, lanes, wanted, n_places)
+        score_first(line, grid, dispatch, queues, lanes, wanted, n_places)
 
         for lane in range(n_lanes):
             row, trace = first + lane, queues.trace
@@ -49,11 +49,11 @@ def _score_batches(
 
 
 def score_batch(
-    line: RealLine, grid: RealGrid, rule: int, sequences: Array, *results: Array
+    line: RealLine, grid: RealGrid, dispatch: int, sequences: Array, *results: Array
 ) -> None:
     """Fill in the metrics, the completions and, under TRACE, the operations, in ticks."""
     # The lanes of a batch must hold the same parts.
     is_whole = sequences.shape[1] == len(line.release)
     at_once = LANES if is_whole or not np.diff(np.sort(sequences), axis=0).any() else 1
     arrays = RealQueues.of(line), RealLanes.of(line)
-    _score_batches(line, grid, rule, *arrays, ALL_METRICS, sequences, at_once, *results)
+    _score_batches(line, grid, dispatch, *arrays, ALL_METRICS, sequences, at_once, *results)

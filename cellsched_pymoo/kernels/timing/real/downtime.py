@@ -1,9 +1,9 @@
 """Work that pauses while a machine is down.
 
-The lanes' clocks lie close together, so one short run of spells serves them all. It begins at the
-machine's *cursor*. Where spells are few, the cursor follows the slowest lane, a spell at a time.
-Where they are dense, it is aimed for each operation. Going back in time is going forward through
-the mirror image of the spells.
+The lanes' clocks lie close together, so one short run of spells serves them all. `next_spells`
+holds where that run begins for each machine. Where spells are few, it follows the slowest lane, a
+spell at a time. Where they are dense, it is looked up for each operation, which we call aiming.
+To go back in time, the same code goes forward through a mirror image of the spells.
 """
 
 import math
@@ -24,9 +24,10 @@ _RARE = 0.006  # spells to an operation
 
 @struct
 class Spells(NamedTuple):
-    """In rows, one after another: 2 x machine has its spells, and the next their mirror image.
+    """All machines' spells, one row after another. Row 2 x machine has that machine's own.
 
-    Each row is closed by spells that never come.
+    The next row has their mirror image. Each row ends in spells that lie beyond any plan, so that
+    a loop needs no test for the end.
     """
 
     begin: Array
@@ -35,14 +36,14 @@ class Spells(NamedTuple):
     first: Array  # [row, bucket]: the first spell that ends after the bucket's beginning
     shift: int  # from a time to its bucket
     latest: int  # the end of the last spell, which is time 0 in the mirror
-    # Spells before the first test of whether all lanes are through. It should mostly pass, as a
-    # branch that the processor cannot foresee costs as much as ten spells.
+    # So many spells are applied before the first test of whether all lanes are done. That test
+    # should mostly pass, since a branch that the processor cannot foresee costs ten spells.
     at_once: int
     never: int
 
     @classmethod
     def of(cls, downtime: Sequence[Array], operation: float, plan: float, whole: Any) -> "Spells":
-        """`operation` and `plan` are the lengths of typical ones."""
+        """`operation` and `plan` say how long a typical operation, and a typical plan, take."""
         most, latest = max(map(len, downtime)), int(max(own.max(initial=0) for own in downtime))
         rows = [own for spells in downtime for own in (spells, latest - spells[::-1, ::-1])]
         shift = (latest // (_BUCKETS_PER_SPELL * most + 1)).bit_length()
@@ -68,7 +69,7 @@ def is_dense(spells: Spells) -> bool:
 
 @inlined
 def forward(machine: int) -> int:
-    """Its row, in the spells and among the cursors."""
+    """The row of the machine's own spells."""
     return uint64(2 * machine)
 
 
@@ -79,14 +80,14 @@ def backward(machine: int) -> int:
 
 @inlined
 def spell_at(spells: Spells, row: int, time: int) -> int:
-    """A spell before which all have ended by this time, which is not negative."""
+    """A spell to search on from: all earlier ones are over by `time`, which must be at least 0."""
     bucket = min(uint64(time >> spells.shift), uint64(spells.first.shape[1] - 1))
     return uint64(spells.first[row, bucket])
 
 
 @inlined
 def earliest(spells: Spells, time: Vector, lanes: Vector) -> int:
-    """Of the marked lanes."""
+    """The least time in the marked lanes."""
     return int64(least(where(lanes, time, fill(time, spells.never))))
 
 
@@ -96,17 +97,17 @@ def _spell_for(spells: Spells, row: int, time: Vector, lanes: Vector) -> int:
 
 
 @inlined
-def aim(spells: Spells, cursors: Array, row: int, start: Vector, lanes: Vector) -> None:
-    """Ready the cursor for work from `start` in the marked lanes."""
+def aim(spells: Spells, next_spells: Array, row: int, start: Vector, lanes: Vector) -> None:
+    """Where spells are dense, look up the next one for work from `start` in the marked lanes."""
     if is_dense(spells):
-        cursors[row] = _spell_for(spells, row, start, lanes)
+        next_spells[row] = _spell_for(spells, row, start, lanes)
 
 
 @inlined
-def _catch_up(spells: Spells, cursors: Array, row: int, time: int) -> None:
-    cursors[row] = spell_at(spells, row, time)
-    while spells.end[cursors[row]] <= time:
-        cursors[row] += uint64(1)
+def _catch_up(spells: Spells, next_spells: Array, row: int, time: int) -> None:
+    next_spells[row] = spell_at(spells, row, time)
+    while spells.end[next_spells[row]] <= time:
+        next_spells[row] += uint64(1)
 
 
 @inlined
@@ -118,7 +119,7 @@ def _paused(spells: Spells, spell: int, start: Vector, finish: Vector) -> Vector
 
 @inlined
 def _paused_by_two(spells: Spells, spell: int, start: Vector, finish: Vector) -> tuple[Vector, int]:
-    """Also the spell after them."""
+    """The finish once two spells have paused the work, and the spell that follows them."""
     finish = _paused(spells, spell, start, finish)
     return _paused(spells, spell + uint64(1), start, finish), spell + uint64(2)
 
@@ -133,7 +134,7 @@ def _paused_by_the_rest(spells: Spells, spell: int, start: Vector, finish: Vecto
 @inlined
 def through(
     spells: Spells,
-    cursors: Array,
+    next_spells: Array,
     row: int,
     floor: Vector,
     start: Vector,
@@ -142,26 +143,26 @@ def through(
 ) -> Vector:
     """When so much work, begun at `start`, is done. Only the marked lanes come out right.
 
-    In no lane does the machine work before `floor` again.
+    `floor` is a time before which no later operation on this machine will start.
     """
-    spell, finish = cursors[row], where(lanes, start + work, fill(start, -spells.never))
+    spell, finish = next_spells[row], where(lanes, start + work, fill(start, -spells.never))
     if is_dense(spells):
         for _ in range(spells.at_once >> 1):
             finish, spell = _paused_by_two(spells, spell, start, finish)
     elif spells.at_once:
-        cursors[row] += uint64(not any_lane(greater(fill(floor, spells.end[spell]), floor)))
+        next_spells[row] += uint64(not any_lane(greater(fill(floor, spells.end[spell]), floor)))
         finish, spell = _paused_by_two(spells, spell, start, finish)
     if not any_lane(greater(finish, spells.begin[spell])):
         return finish
-    if not is_dense(spells):  # The cursor may have fallen far behind.
-        _catch_up(spells, cursors, row, max(int64(least(floor)), 0))
+    if not is_dense(spells):  # The machine's next spell may be long out of date.
+        _catch_up(spells, next_spells, row, max(int64(least(floor)), 0))
         spell = max(spell, _spell_for(spells, row, start, lanes))
     return _paused_by_the_rest(spells, spell, start, finish)
 
 
 @helper
 def after(spells: Spells, machine: int, start: Vector, work: Vector, lanes: Vector) -> Vector:
-    """As `through`, with no cursor."""
+    """As `through`, but it looks its spells up and changes nothing."""
     spell = _spell_for(spells, forward(machine), start, lanes)
     return _paused_by_the_rest(spells, spell, start, start + work & lanes)
 
@@ -169,7 +170,7 @@ def after(spells: Spells, machine: int, start: Vector, work: Vector, lanes: Vect
 @inlined
 def before(
     spells: Spells,
-    cursors: Array,
+    next_spells: Array,
     machine: int,
     ceiling: Vector,
     finish: Vector,
@@ -178,12 +179,12 @@ def before(
 ) -> Vector:
     """The latest start from which so much work is done by `finish`, or else one before time 0.
 
-    `ceiling` is the mirror image of a floor.
+    `ceiling` is a time after which no earlier operation on this machine will finish.
     """
     latest, row = fill(finish, spells.latest), backward(machine)
-    start = latest - maximum(finish, 0)  # Or it might reach the spells that never come.
-    aim(spells, cursors, row, start, lanes)
-    return latest - through(spells, cursors, row, latest - ceiling, start, work, lanes)
+    start = latest - maximum(finish, 0)  # A negative time would mirror onto the closing spells.
+    aim(spells, next_spells, row, start, lanes)
+    return latest - through(spells, next_spells, row, latest - ceiling, start, work, lanes)
 
 
 @inlined

@@ -33,7 +33,7 @@ from .pull import pull
 from .step import (
     CAP_RING,
     LOGGED,
-    MACHINE_RULES,
+    MACHINE_SWITCHES,
     TRACED,
     entered_at,
     leave_downtime,
@@ -49,19 +49,19 @@ _MOVED_BY_PULL = THROUGHPUTS | 1 << UNDERUTILIZATION
 
 
 @inlined
-def _rules_for(line: RealLine, wanted: int) -> int:
+def _switches_for(line: RealLine, wanted: int) -> int:
     """Pull moves no completion, so it is left out where nothing else is wanted."""
-    return line.rules if wanted & _MOVED_BY_PULL else line.rules & ~PULL
+    return line.switches if wanted & _MOVED_BY_PULL else line.switches & ~PULL
 
 
 @inlined
 def _copy_places(line: RealLine, source: RealLanes, target: RealLanes) -> None:
-    """The counters and the cursors, which hold for all lanes."""
+    """Copy the counters and the next spells, which are the same for all lanes."""
     for counter in range(len(target.counters)):
         target.counters[counter] = source.counters[counter]
-    if line.rules & DOWNTIME:
-        for row in range(len(target.cursors)):
-            target.cursors[row] = source.cursors[row]
+    if line.switches & DOWNTIME:
+        for row in range(len(target.next_spells)):
+            target.next_spells[row] = source.next_spells[row]
 
 
 @helper
@@ -69,14 +69,14 @@ def work(
     line: RealLine, before: RealLanes, lanes: RealLanes, steps: Array, n_steps: int, wanted: int
 ) -> None:
     """Set `lanes` to the state `before`, and send the steps down the line."""
-    counters, rules = lanes.counters, _rules_for(line, wanted)
+    counters, switches = lanes.counters, _switches_for(line, wanted)
     for row in range(len(lanes.state)):
         store(lanes.state, row, load(before.state, row))
     for metric in range(N_METRICS):
         store(lanes.totals, metric, load(before.totals, metric))
     _copy_places(line, before, lanes)
     zero = load(lanes.state, 0) & 0
-    known_now = wanted & ~_MOVED_BY_PULL if rules & PULL else wanted
+    known_now = wanted & ~_MOVED_BY_PULL if switches & PULL else wanted
     opening = known_now & 1 << UNDERUTILIZATION != 0 and some_machine_waits(line, lanes.state)
 
     for step in range(n_steps):
@@ -86,29 +86,29 @@ def work(
         if line.wip_cap != NO_LIMIT and own.entered == NO_LIMIT:
             card_free = nth_latest(lanes, uint64(CAP_RING), line.cap_row)
             clock = maximum(clock, card_free + line.lead[part])
-        # Each call is compiled for itself, without the code for the switches known to be off.
-        limits = rules & (BUFFERS | WAITS)
-        if not rules & (MACHINE_RULES | limits):
+        # Each of these calls is compiled apart, without the code for switches that it has off.
+        limits = switches & (BUFFERS | WAITS)
+        if not switches & (MACHINE_SWITCHES | limits):
             clock = send(line, int64(0), lanes, part, row, clock, taken)
-        elif rules & ~TRACE == BUFFERS:
+        elif switches & ~TRACE == BUFFERS:
             clock = send(line, int64(BUFFERS), lanes, part, row, clock, taken)
-        elif not rules & MACHINE_RULES:
+        elif not switches & MACHINE_SWITCHES:
             clock = send(line, limits, lanes, part, row, clock, taken)
-        elif rules & MACHINE_RULES == CHOICE:
+        elif switches & MACHINE_SWITCHES == CHOICE:
             clock = send(line, limits | CHOICE, lanes, part, row, clock, taken)
-        elif rules & ~(PULL | TRACE) == DOWNTIME:
+        elif switches & ~(PULL | TRACE) == DOWNTIME:
             clock = send(line, int64(DOWNTIME), lanes, part, row, clock, taken)
         else:
-            clock = send(line, rules, lanes, part, row, clock, taken)
+            clock = send(line, switches, lanes, part, row, clock, taken)
 
-        if rules & DOWNTIME and wanted & _MOVED_BY_PULL:
-            leave_downtime(line, rules, lanes, part, row, taken)
+        if switches & DOWNTIME and wanted & _MOVED_BY_PULL:
+            leave_downtime(line, switches, lanes, part, row, taken)
         if opening:
             note_starts(line, lanes, part, row, taken)
             opening = some_machine_waits(line, lanes.state)
         if line.wip_cap != NO_LIMIT:
             remember(lanes, uint64(CAP_RING), line.cap_row, line.wip_cap, clock & taken)
-        if rules & (PULL | TRACE):
+        if switches & (PULL | TRACE):
             n_operations = route_length(line, part)
             store(lanes.starts, row + n_operations, clock)
             lanes.log[counters[LOGGED], 0], lanes.log[counters[LOGGED], 1] = part, takers
@@ -128,7 +128,7 @@ def work(
 @helper
 def conclude(line: RealLine, lanes: RealLanes, wanted: int) -> None:
     """Turn the totals into metrics."""
-    if _rules_for(line, wanted) & PULL:
+    if _switches_for(line, wanted) & PULL:
         pull(line, lanes, wanted)
     if wanted & 1 << UNDERUTILIZATION:
         measure_stations(line, lanes)
@@ -137,8 +137,8 @@ def conclude(line: RealLine, lanes: RealLanes, wanted: int) -> None:
 
 @helper
 def spread_last_lane(line: RealLine, lanes: RealLanes, head: RealLanes) -> bool:
-    """As on a plain line; not under pull, where all the starts would have to follow."""
-    if line.rules & PULL:
+    """Give all lanes of `head` the last lane's state. Under pull, that would cost too much."""
+    if line.switches & PULL:
         return False
     for row in range(len(lanes.state)):
         store(head.state, row, lanes.state[row, LANES - 1])
@@ -159,7 +159,7 @@ def _write_timetable(
             if operations.size:
                 machine = (
                     first_lane(load(lanes.chosen, row))
-                    if line.rules & CHOICE
+                    if line.switches & CHOICE
                     else line.operations[index].first
                 )
                 write_operation(line, part, int64(machine), load(lanes.starts, row), operations)
@@ -187,5 +187,5 @@ def score_rows(
         conclude(line, lanes, wanted)
         for metric in range(N_METRICS):
             metrics[row, metric] = first_lane(load(lanes.totals, metric))
-        if line.rules & TRACE:
+        if line.switches & TRACE:
             _write_timetable(line, lanes, completions[row], operations[row])

@@ -11,7 +11,7 @@ from ...tools.structs import struct
 from ..line import FixedOrder, changeover_table
 from .downtime import Spells
 
-# The switches.
+# Each switch is one bit, which turns on the code for a rule.
 CHOICE, CHANGEOVERS, DOWNTIME, BUFFERS, WAITS, PULL = (1 << bit for bit in range(6))
 TRACE = 1 << 6  # The starts are kept, as they are under pull.
 NO_LIMIT = -1
@@ -38,7 +38,7 @@ class RealLine(NamedTuple):
     changeover: Array
     load: Array  # by machine: above 0 where some part could use it
     spells: Spells
-    rules: int
+    switches: int
     changeovers_done: float  # before now
     safety: int
     wip_cap: int  # or NO_LIMIT
@@ -116,7 +116,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
     changeover = changeover_table(ticks.changeover, whole)
     if progress is not None:
         changeover[:, :-1, -1] = progress.first_changeover
-    switches = {
+    in_use = {
         CHOICE: ticks.station is not None,
         CHANGEOVERS: ticks.changeover.any(),
         DOWNTIME: ticks.downtime is not None,
@@ -140,7 +140,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
         changeover=changeover,
         load=busy.sum(axis=0).astype(float),
         spells=Spells.of(downtime, busy[busy > 0].mean(), float(cycle), whole),
-        rules=sum(bit for bit, is_on in switches.items() if is_on),
+        switches=sum(bit for bit, is_on in in_use.items() if is_on),
         changeovers_done=float(begun[:, 4].sum()),
         safety=safety,
         wip_cap=int(wip_cap),
@@ -151,7 +151,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
         weight_per_unit=float(ticks.weight_per_unit),
         horizon=horizon,
         never=int(np.iinfo(whole).max // 2 + 1),
-        has_changeovers=bool(switches[CHANGEOVERS]),
+        has_changeovers=bool(in_use[CHANGEOVERS]),
         no_family=ticks.changeover.shape[1],
         n_frozen=fixed.n_frozen,
         before=np.array(fixed.before, np.int32).reshape(-1, 2),
@@ -164,9 +164,10 @@ def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
 def _parts(ticks: Ticks, transport: Array, operations: Array, route: Array, whole: Any) -> Array:
     """One record a part.
 
-    It is `ready` for the first operation in its route, or complete if that is empty. If it has
-    begun, it `entered` then; and `before` is its last operation that has, as a record of
-    `_operations`, but with no end of `transport` if it has left that machine.
+    `ready` is when it reaches its first operation that has not begun, or its completion if none
+    is left. For a part under way, `entered` is its first start, and `before` is the last of its
+    operations that has begun. If it has left that machine, that record's `transport` is endless,
+    so that it can no longer block.
     """
     fields = [("ready", whole), ("entered", whole), ("before", operations.dtype)]
     parts = np.zeros(len(transport), np.dtype(fields, align=True))
@@ -230,7 +231,7 @@ def _operations(
 
 
 def _stations(ticks: Ticks, operations: Array, begun: Array, gap: Array, opens: Array) -> Array:
-    """One record a station. `fixed_work` is what the lanes, under CHOICE, do not add up.
+    """One record a station. `fixed_work` is its work that no sequence can change.
 
     `first_start` and `last_finish` are those of the operations that have begun, or NO_LIMIT.
     """
@@ -240,8 +241,11 @@ def _stations(ticks: Ticks, operations: Array, begun: Array, gap: Array, opens: 
     stations = np.zeros(
         len(ticks.stations), np.dtype([*fields, *((name, bool) for name in flags)], align=True)
     )
-    is_fixed = ticks.station is None
-    fixed_work = np.bincount(operations["station"], operations["busy"] * is_fixed, len(stations))
+    fixed_work = np.bincount(operations["station"], operations["busy"], len(stations))
+    if (
+        ticks.station is not None
+    ):  # The lanes add up the work, as it depends on the machines chosen.
+        fixed_work[:] = 0
     for index, machines in enumerate(ticks.stations):
         busy = ticks.busy[:, machines]
         own = begun[(begun[:, 1] >= machines.start) & (begun[:, 1] < machines.stop)]

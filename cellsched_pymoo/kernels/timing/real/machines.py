@@ -56,7 +56,7 @@ class RealLanes(NamedTuple):
     state: Array  # MACHINE_ROWS for each machine; then rings of the latest moments, for limits
     totals: Array
     counters: Array  # how far the log and the starts are filled, then where each ring begins
-    cursors: Array  # by row of the spells
+    next_spells: Array  # by row of the spells
     # The rest is shared by a head and the lanes that go on from it.
     finishes: Array  # by operation, of the part under way
     starts: Array  # by operation: of that part or, under pull, of all steps, with their completions
@@ -66,7 +66,7 @@ class RealLanes(NamedTuple):
     @classmethod
     def of(cls, line: RealLine) -> "RealLanes":
         whole, n_stations = line.busy.dtype, len(line.stations)
-        n_steps = len(line.release) + 2 * LANES + 1 if line.rules & (PULL | TRACE) else 1
+        n_steps = len(line.release) + 2 * LANES + 1 if line.switches & (PULL | TRACE) else 1
         n_traced = n_steps * (n_stations + 1)
         return cls(
             aligned_zeros((line.cap_row + max(line.wip_cap, 0), LANES), whole),
@@ -75,7 +75,7 @@ class RealLanes(NamedTuple):
             aligned_zeros((2 * len(line.load),), np.uint64),
             aligned_zeros((n_stations, LANES), whole),
             aligned_zeros((n_traced, LANES), whole),
-            aligned_zeros((n_traced if line.rules & CHOICE else 0, LANES), whole),
+            aligned_zeros((n_traced if line.switches & CHOICE else 0, LANES), whole),
             aligned_zeros((n_steps, 2), np.uint32),
         )
 
@@ -94,7 +94,7 @@ def clear(line: RealLine, lanes: RealLanes) -> None:
         store(lanes.state, machine * MACHINE_ROWS + VACATED, line.free_from[machine])
         store(lanes.state, machine * MACHINE_ROWS + FIRST_START, line.never)
         store(lanes.state, machine * MACHINE_ROWS + FAMILY, line.no_family)
-        lanes.cursors[forward(machine)] = line.spells.first[forward(machine), 0]
+        lanes.next_spells[forward(machine)] = line.spells.first[forward(machine), 0]
     for metric in range(N_METRICS):
         store(lanes.totals, metric, 0.0)
     store(lanes.totals, CHANGEOVER_TIME, line.changeovers_done)
@@ -103,9 +103,9 @@ def clear(line: RealLine, lanes: RealLanes) -> None:
 
 
 @inlined
-def end_of(rules: int, operation: Any) -> int:
-    """Of the machines that could work it. Without a choice, loops over them compile to nothing."""
-    return int64(operation.end) if rules & CHOICE else int64(operation.first) + 1
+def end_of(switches: int, operation: Any) -> int:
+    """One past the last machine that could work it. With no choice, such a loop compiles away."""
+    return int64(operation.end) if switches & CHOICE else int64(operation.first) + 1
 
 
 @inlined
@@ -119,7 +119,7 @@ def _changeover(line: RealLine, machine: int, old: Vector, new: Vector) -> Vecto
 @inlined
 def tender(
     line: RealLine,
-    rules: int,
+    switches: int,
     lanes: RealLanes,
     machine: int,
     busy: Vector,
@@ -130,33 +130,35 @@ def tender(
 ) -> Booking:
     """How this machine would work the part, after all that it has been given.
 
-    `is_aimed`: its cursor is ready for this start.
+    `is_aimed` says that the machine's next spell has been looked up for this start.
     """
     state, spells, row = lanes.state, line.spells, forward(machine)
     room = ready = load(state, machine * MACHINE_ROWS + VACATED)
     changeover = fill(room, 0)
-    if rules & DOWNTIME and not is_aimed:
-        soonest = room if rules & CHANGEOVERS else maximum(arrival, room)
-        aim(spells, lanes.cursors, row, soonest, taken)
-    if rules & CHANGEOVERS:
+    if switches & DOWNTIME and not is_aimed:
+        soonest = room if switches & CHANGEOVERS else maximum(arrival, room)
+        aim(spells, lanes.next_spells, row, soonest, taken)
+    if switches & CHANGEOVERS:
         changeover = _changeover(
             line, machine, load(state, machine * MACHINE_ROWS + FAMILY), family
         )
         ready = room + changeover
-        if rules & DOWNTIME:
-            ready = through(spells, lanes.cursors, row, room, room, changeover, taken)
+        if switches & DOWNTIME:
+            ready = through(spells, lanes.next_spells, row, room, room, changeover, taken)
     start = maximum(arrival, ready)
     finish = start + busy
-    if rules & DOWNTIME:
-        finish = through(spells, lanes.cursors, row, room, start, busy, taken)
+    if switches & DOWNTIME:
+        finish = through(spells, lanes.next_spells, row, room, start, busy, taken)
     return fill(room, machine), start, finish, changeover, room
 
 
 @inlined
-def better(rules: int, best: Booking, other: Booking) -> Booking:
-    """The sooner finish, then the shorter changeover, then the machine vacated last."""
+def better(switches: int, best: Booking, other: Booking) -> Booking:
+    """In each lane, the booking that finishes sooner; then the shorter changeover; then the
+    machine that was vacated last.
+    """
     wins = greater(other[ROOM], best[ROOM])
-    if rules & CHANGEOVERS:
+    if switches & CHANGEOVERS:
         wins = greater(best[CHANGEOVER] - wins, other[CHANGEOVER])  # A mask is -1 where it is set.
     wins = greater(best[FINISH] - wins, other[FINISH])
     return (
@@ -170,12 +172,12 @@ def better(rules: int, best: Booking, other: Booking) -> Booking:
 
 @inlined
 def occupy(
-    rules: int, state: Array, machine: int, finish: Vector, family: Vector, lanes: Vector
+    switches: int, state: Array, machine: int, finish: Vector, family: Vector, lanes: Vector
 ) -> None:
     """Give the machine the part, in the marked lanes."""
     row = machine * MACHINE_ROWS
-    note_finish(rules, state, machine, finish & lanes)
-    if rules & CHANGEOVERS:
+    note_finish(switches, state, machine, finish & lanes)
+    if switches & CHANGEOVERS:
         store(state, row + FAMILY, where(lanes, family, load(state, row + FAMILY)))
 
 
@@ -185,9 +187,9 @@ def raise_to(state: Array, row: int, time: Vector) -> None:
 
 
 @inlined
-def note_finish(rules: int, state: Array, machine: int, finish: Vector) -> None:
+def note_finish(switches: int, state: Array, machine: int, finish: Vector) -> None:
     raise_to(state, machine * MACHINE_ROWS + VACATED, finish)
-    if rules & BUFFERS:
+    if switches & BUFFERS:
         raise_to(state, machine * MACHINE_ROWS + LAST_FINISH, finish)
 
 
@@ -207,10 +209,10 @@ def add_work(state: Array, machine: int, busy: Vector) -> None:
 def true_start(
     line: RealLine, lanes: RealLanes, able: Any, chosen: Vector, start: Vector, taken: Vector
 ) -> Vector:
-    """The start just booked, out of the downtime of whichever of the `able` machines it is on."""
+    """The start just booked, or the end of the spell in which it lies on the chosen machine."""
     for machine in range(int64(able.first), int64(able.end)):
         here = taken & equal(chosen, machine)
-        start = out_of(line.spells, lanes.cursors[forward(machine)], start, here)
+        start = out_of(line.spells, lanes.next_spells[forward(machine)], start, here)
     return start
 
 
@@ -232,13 +234,13 @@ def begin_pull(line: RealLine, lanes: RealLanes) -> None:
     """While pulling, FIRST_START and FAMILY are those of the part that follows on the machine."""
     for machine in range(len(line.load)):
         store(lanes.state, machine * MACHINE_ROWS + FAMILY, line.no_family)
-        lanes.cursors[backward(machine)] = line.spells.first[backward(machine), 0]
+        lanes.next_spells[backward(machine)] = line.spells.first[backward(machine), 0]
 
 
 @inlined
 def hold_back(
     line: RealLine,
-    rules: int,
+    switches: int,
     lanes: RealLanes,
     machine: int,
     busy: Vector,
@@ -250,30 +252,36 @@ def hold_back(
 ) -> Vector:
     """The latest start that ends by the deadline and in time for the follower, in marked lanes.
 
-    `is_closing`: it may be the last on its machine.
+    `is_closing` says that this may be the last operation on its machine.
     """
     state, row = lanes.state, machine * MACHINE_ROWS
     follower = needed = load(state, row + FIRST_START)
-    if rules & CHANGEOVERS:
+    if switches & CHANGEOVERS:
         next_family = load(state, row + FAMILY)
         changeover = _changeover(line, machine, family, next_family)
         store(state, row + FAMILY, where(taken, family, next_family))
         needed = follower - changeover
-        if rules & DOWNTIME:
+        if switches & DOWNTIME:
             needed = before(
-                line.spells, lanes.cursors, machine, follower, follower, changeover, taken
+                line.spells, lanes.next_spells, machine, follower, follower, changeover, taken
             )
     latest = minimum(deadline, needed) - busy
-    if rules & DOWNTIME:
+    if switches & DOWNTIME:
         latest = before(
-            line.spells, lanes.cursors, machine, follower, minimum(deadline, needed), busy, taken
+            line.spells,
+            lanes.next_spells,
+            machine,
+            follower,
+            minimum(deadline, needed),
+            busy,
+            taken,
         )
     start = maximum(pushed, latest)
     store(state, row + FIRST_START, where(taken, start, follower))
     is_last = taken & equal(follower, line.never)
     if is_closing and any_lane(is_last):
         finish = start + busy
-        if rules & DOWNTIME:
+        if switches & DOWNTIME:
             finish = after(line.spells, machine, start, busy, is_last)
         store(state, row + LAST_FINISH, where(is_last, finish, load(state, row + LAST_FINISH)))
     return start
@@ -283,7 +291,7 @@ def hold_back(
 def measure_stations(line: RealLine, lanes: RealLanes) -> None:
     """Put the under-utilisation into the totals."""
     state, zero = lanes.state, load(lanes.state, 0) & 0
-    finish_row = LAST_FINISH if line.rules & (BUFFERS | PULL) else VACATED
+    finish_row = LAST_FINISH if line.switches & (BUFFERS | PULL) else VACATED
     lost, n_working = as_float(zero), 0
     for index in range(len(line.stations)):
         station = line.stations[index]
@@ -291,7 +299,7 @@ def measure_stations(line: RealLine, lanes: RealLanes) -> None:
         last, work = zero + station.last_finish, zero
         for machine in range(int64(station.first), int64(station.end)):
             start = load(state, machine * MACHINE_ROWS + FIRST_START)
-            if line.rules & DOWNTIME:
+            if line.switches & DOWNTIME:
                 start = resumed(line.spells, machine, start, greater(zero + line.never, start))
             first = minimum(first, start)
             finish = load(state, machine * MACHINE_ROWS + finish_row)
@@ -301,7 +309,7 @@ def measure_stations(line: RealLine, lanes: RealLanes) -> None:
         for machine in range(int64(station.first), int64(station.end)):
             if line.load[machine]:
                 span, has_work = last - first, True
-                if line.rules & DOWNTIME:
+                if line.switches & DOWNTIME:
                     span = uptime(line.spells, machine, last) - uptime(line.spells, machine, first)
                 open_time = open_time + as_float(span)
         if has_work:

@@ -80,7 +80,7 @@ class RealQueues(NamedTuple):
     @classmethod
     def of(cls, line: RealLine) -> "RealQueues":
         n_parts, whole = len(line.release), line.busy.dtype
-        n_traced = 3 * n_parts * len(line.stations) if line.rules & (PULL | TRACE) else 0
+        n_traced = 3 * n_parts * len(line.stations) if line.switches & (PULL | TRACE) else 0
         tables = (
             aligned_zeros((n_rows, LANES), whole) for n_rows in (*[n_parts + 1] * 5, n_traced)
         )
@@ -117,7 +117,7 @@ def _could_start(
             else greater(gather(grid.busy[machine], part), 0)
         )
         start = maximum(arrival, load(state, machine * MACHINE_ROWS + VACATED))
-        if line.rules & DOWNTIME:
+        if line.switches & DOWNTIME:
             start = resumed(line.spells, machine, start, able)
         soonest = where(able, minimum(soonest, start), soonest)
     return soonest
@@ -177,8 +177,8 @@ def _mark_passers(grid: RealGrid, station: Any, ranks: Array, count: int) -> Non
 def _serve(
     line: RealLine,
     grid: RealGrid,
-    rule: int,
-    rules: int,
+    dispatch: int,
+    switches: int,
     wanted: int,
     queues: RealQueues,
     lanes: RealLanes,
@@ -187,46 +187,48 @@ def _serve(
 ) -> None:
     """Take every lane's parts through one station."""
     station, times, ranks = line.stations[index], queues.queued_time, queues.queued_rank
-    first, end = int64(station.first), end_of(rules, station)
+    first, end = int64(station.first), end_of(switches, station)
     state, totals = lanes.state, lanes.totals
-    if rule == PRIORITY and station.is_skipped:
+    if dispatch == PRIORITY and station.is_skipped:
         _mark_passers(grid, station, ranks, count)
     for turn in range(count):
-        if rule == PRIORITY:
+        if dispatch == PRIORITY:
             _next_by_priority(line, grid, queues, state, station, turn, count)
         arrival, part = load(times, turn), load(ranks, turn) & _PART
-        family = gather(line.family, part) if rules & CHANGEOVERS else part
+        family = gather(line.family, part) if switches & CHANGEOVERS else part
         never = busy = worked = fill(part, line.never)
         booking = never, never, never, never, never
         for machine in range(first, end):
             if machine == first or not station.same_times:
                 busy = gather(grid.busy[machine], part)
             able = greater(busy, 0)
-            own = tender(line, rules, lanes, machine, busy, family, arrival, able, boolean(False))
+            own = tender(
+                line, switches, lanes, machine, busy, family, arrival, able, boolean(False)
+            )
             own = own[0], own[1], where(able, own[FINISH], never), own[3], own[4]
-            booking = own if machine == first else better(rules, booking, own)
+            booking = own if machine == first else better(switches, booking, own)
             worked = where(equal(booking[MACHINE], machine), busy, worked)
         visits = greater(never, booking[FINISH])
         for machine in range(first, end):
             here = visits & equal(booking[MACHINE], machine)
-            occupy(rules, state, machine, booking[FINISH], family, here)
-            if wanted & 1 << UNDERUTILIZATION and not rules & PULL:
+            occupy(switches, state, machine, booking[FINISH], family, here)
+            if wanted & 1 << UNDERUTILIZATION and not switches & PULL:
                 note_start(state, machine, booking[START], here)
-        if rules & CHANGEOVERS:
+        if switches & CHANGEOVERS:
             add_changeovers(totals, booking[CHANGEOVER] & visits)
-        if rules & CHOICE and wanted & 1 << UNDERUTILIZATION:
+        if switches & CHOICE and wanted & 1 << UNDERUTILIZATION:
             add_work(state, first, worked & visits)
 
-        if rules & (PULL | TRACE) or (station.has_entries and wanted & THROUGHPUTS):
+        if switches & (PULL | TRACE) or (station.has_entries and wanted & THROUGHPUTS):
             start = booking[START]
-            if rules & DOWNTIME:
+            if switches & DOWNTIME:
                 start = true_start(line, lanes, station, booking[MACHINE], start, visits)
-            if rules & (PULL | TRACE):
+            if switches & (PULL | TRACE):
                 row = 3 * (index * count + turn)
                 store(queues.trace, row, part)
                 store(queues.trace, row + 1, where(visits, booking[MACHINE], never))
                 store(queues.trace, row + 2, start)
-            if not rules & PULL:
+            if not switches & PULL:
                 enters = equal(gather(grid.opens, part), index)
                 store_each(
                     queues.entered, where(enters, part, fill(part, len(line.release))), start
@@ -247,7 +249,7 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, lanes: RealLanes, 
                 load(queues.trace, row + 1),
                 load(queues.trace, row + 2),
             )
-            family = gather(line.family, part) if line.rules & CHANGEOVERS else part
+            family = gather(line.family, part) if line.switches & CHANGEOVERS else part
             goes_on = greater(gather(grid.closes, part), index)
             start = load_each(queues.entered, part) - gather(grid.gap[index + 1], part)
             start = where(goes_on, start, fill(part, 0))
@@ -256,7 +258,7 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, lanes: RealLanes, 
                 here, busy = equal(chosen, machine), gather(grid.busy[machine], part)
                 held = hold_back(
                     line,
-                    line.rules,
+                    line.switches,
                     lanes,
                     machine,
                     busy,
@@ -275,7 +277,7 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, lanes: RealLanes, 
 def score_first(
     line: RealLine,
     grid: RealGrid,
-    rule: int,
+    dispatch: int,
     queues: RealQueues,
     lanes: RealLanes,
     wanted: int,
@@ -283,22 +285,24 @@ def score_first(
 ) -> None:
     """Put the metrics of the first `count` rows of `queues.rank` into `lanes.totals`."""
     times, ranks = queues.queued_time, queues.queued_rank
-    rules = line.rules if wanted & (THROUGHPUTS | 1 << UNDERUTILIZATION) else line.rules & ~PULL
+    switches = (
+        line.switches if wanted & (THROUGHPUTS | 1 << UNDERUTILIZATION) else line.switches & ~PULL
+    )
     clear(line, lanes)
     for place in range(count):
         part = load(queues.rank, place) & _PART
         store(ranks, place, load(queues.rank, place))
         store(times, place, gather(line.release, part) + gather(grid.gap[0], part))
     for index in range(len(line.stations)):
-        if rule != SEQUENCE:
+        if dispatch != SEQUENCE:
             _sort(times, ranks, count)
-        # As in `work`, each call is compiled for itself.
-        if rule != PRIORITY and not rules & (CHOICE | CHANGEOVERS):
-            simple = rules & ~(CHOICE | CHANGEOVERS)
+        # The simple case is compiled apart, without the code that it does not need.
+        if dispatch != PRIORITY and not switches & (CHOICE | CHANGEOVERS):
+            simple = switches & ~(CHOICE | CHANGEOVERS)
             _serve(line, grid, int64(FIFO), simple, wanted, queues, lanes, index, count)
         else:
-            _serve(line, grid, rule, rules, wanted, queues, lanes, index, count)
-    if rules & PULL:
+            _serve(line, grid, dispatch, switches, wanted, queues, lanes, index, count)
+    if switches & PULL:
         _pull(line, grid, queues, lanes, count)
 
     for place in range(count):
@@ -309,7 +313,7 @@ def score_first(
             place if count == len(line.release) else first_lane(load(ranks, place)) & _PART
         )
         clock, entered = load(queues.completion, part), load(queues.entered, part)
-        if rules & PULL:  # It has been carried back to the first station.
+        if switches & PULL:  # Pull has carried this time back to the first station.
             entered = entered + (line.lead[part] - grid.gap[0, part])
         tally(line, lanes.totals, part, entered, clock, clock | -1, wanted)
     if wanted & 1 << UNDERUTILIZATION:
@@ -319,6 +323,6 @@ def score_first(
 
 @helper
 def score_queues(
-    line: RealLine, grid: RealGrid, rule: int, queues: RealQueues, lanes: RealLanes, wanted: int
+    line: RealLine, grid: RealGrid, dispatch: int, queues: RealQueues, lanes: RealLanes, wanted: int
 ) -> None:
-    score_first(line, grid, rule, queues, lanes, wanted, len(line.release))
+    score_first(line, grid, dispatch, queues, lanes, wanted, len(line.release))

@@ -26,7 +26,7 @@ from .machines import (
 )
 from .step import (
     LOGGED,
-    MACHINE_RULES,
+    MACHINE_SWITCHES,
     TRACED,
     entered_at,
     lanes_on,
@@ -38,7 +38,7 @@ from .step import (
 @inlined
 def _pull_route(
     line: RealLine,
-    rules: int,
+    switches: int,
     lanes: RealLanes,
     part: int,
     row: int,
@@ -51,17 +51,17 @@ def _pull_route(
     for place in range(route_length(line, part) - 1, -1, -1):
         operation, pushed = line.operations[uint64(first + place)], load(lanes.starts, row + place)
         deadline = start - (line.safety + operation.gap)
-        for machine in range(int64(operation.first), end_of(rules, operation)):
-            here = lanes_on(rules, lanes, row + place, machine, taken)
+        for machine in range(int64(operation.first), end_of(switches, operation)):
+            here = lanes_on(switches, lanes, row + place, machine, taken)
             busy = fill(
-                start, line.busy[part, uint64(machine)] if rules & CHOICE else operation.busy
+                start, line.busy[part, uint64(machine)] if switches & CHOICE else operation.busy
             )
             held = hold_back(
-                line, rules, lanes, machine, busy, family, pushed, deadline, here, is_closing
+                line, switches, lanes, machine, busy, family, pushed, deadline, here, is_closing
             )
-            start = where(here, held, start) if rules & CHOICE else held
+            start = where(here, held, start) if switches & CHOICE else held
         # In a search, the lanes share the starts with their head, which needs them again.
-        if rules & TRACE:
+        if switches & TRACE:
             store(lanes.starts, row + place, start)
     return start
 
@@ -75,10 +75,10 @@ def pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
         part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
         row -= route_length(line, part) + 1
         taken = lane_mask(lanes.log[step, 1], completion)
-        if not is_closing and line.rules & (MACHINE_RULES | TRACE) == DOWNTIME:
+        if not is_closing and line.switches & (MACHINE_SWITCHES | TRACE) == DOWNTIME:
             start = _pull_route(line, int64(DOWNTIME), lanes, part, row, taken, boolean(False))
-        elif is_closing or line.rules & (MACHINE_RULES | TRACE):
-            start = _pull_route(line, line.rules, lanes, part, row, taken, is_closing)
+        elif is_closing or line.switches & (MACHINE_SWITCHES | TRACE):
+            start = _pull_route(line, line.switches, lanes, part, row, taken, is_closing)
             is_closing = is_closing and some_machine_waits(line, lanes.state)
         elif not any_lane(equal(taken, 0)):
             start = _pull_route(line, int64(0), lanes, part, row, fill(taken, -1), boolean(False))

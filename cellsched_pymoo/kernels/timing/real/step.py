@@ -50,22 +50,25 @@ from .machines import (
     true_start,
 )
 
-LOGGED, TRACED, CAP_RING, RINGS = range(4)  # the counters
-MACHINE_RULES = CHOICE | CHANGEOVERS | DOWNTIME
+LOGGED, TRACED, CAP_RING, RINGS = range(4)  # The places in `RealLanes.counters`.
+MACHINE_SWITCHES = CHOICE | CHANGEOVERS | DOWNTIME
 _SHORT_RING = 6
 
 
 @inlined
 def nth_latest(lanes: RealLanes, ring: int, row: int) -> Vector:
-    """A ring holds the latest moments in ascending order, from the place that its counter gives."""
+    """The earliest moment in a ring.
+
+    A ring holds the n latest moments in ascending order, beginning at the place in its counter.
+    """
     return load(lanes.state, row + lanes.counters[ring])
 
 
 @inlined
 def remember(lanes: RealLanes, ring: int, row: int, size: int, moment: Vector) -> Vector:
-    """Return the earliest of those before. The earliest of all drops out."""
+    """Add a moment to a ring, and drop its earliest. Return what had been its earliest."""
     state = lanes.state
-    if size <= _SHORT_RING:  # It stands still, and all move down: there is no branch to foresee.
+    if size <= _SHORT_RING:  # Moving every entry down is faster here, as it needs no branch.
         oldest = load(state, row)
         moment = maximum(moment, oldest)
         for above in range(row + 1, row + size):
@@ -94,32 +97,36 @@ def route_length(line: RealLine, part: int) -> int:
 
 
 @inlined
-def lanes_on(rules: int, lanes: RealLanes, row: int, machine: int, taken: Vector) -> Vector:
+def lanes_on(switches: int, lanes: RealLanes, row: int, machine: int, taken: Vector) -> Vector:
     """The lanes in which the operation is on this machine."""
-    return taken & equal(load(lanes.chosen, row), machine) if rules & CHOICE else taken
+    return taken & equal(load(lanes.chosen, row), machine) if switches & CHOICE else taken
 
 
 @inlined
-def _aim_cursors(
-    line: RealLine, rules: int, lanes: RealLanes, part: int, clock: Vector, taken: Vector
+def _aim_along_route(
+    line: RealLine, switches: int, lanes: RealLanes, part: int, clock: Vector, taken: Vector
 ) -> None:
-    """By a time before which no operation can start. Looked up on the way, each would stall."""
+    """Look up the next spell of each machine on the route, before any operation is timed.
+
+    A lower bound on each start is enough for that. If each look-up had to wait for the finish
+    before it, the processor would stand idle, and scoring would take a third longer.
+    """
     arrival = earliest(line.spells, clock, taken)
     for index in range(line.route[part], line.route[part + uint32(1)]):
         operation, finish = line.operations[index], int64(line.never)
-        for machine in range(int64(operation.first), end_of(rules, operation)):
+        for machine in range(int64(operation.first), end_of(switches, operation)):
             room = load(lanes.state, machine * MACHINE_ROWS + VACATED)
             start = max(arrival, earliest(line.spells, room, taken))
-            lanes.cursors[forward(machine)] = spell_at(line.spells, forward(machine), start)
+            lanes.next_spells[forward(machine)] = spell_at(line.spells, forward(machine), start)
             finish = min(
-                finish, start + (line.busy[part, machine] if rules & CHOICE else operation.busy)
+                finish, start + (line.busy[part, machine] if switches & CHOICE else operation.busy)
             )
         arrival = finish + operation.gap
 
 
 @inlined
 def _block(
-    rules: int, lanes: RealLanes, operation: Any, chosen: Vector, room: Vector, taken: Vector
+    switches: int, lanes: RealLanes, operation: Any, chosen: Vector, room: Vector, taken: Vector
 ) -> None:
     """A part keeps its machine until the next, vacated at `room`, or a place before it is free."""
     if operation.places == NO_LIMIT:
@@ -127,64 +134,72 @@ def _block(
     if operation.places:
         ring, row = uint64(RINGS + operation.ring), int64(operation.ring_row)
         room = minimum(room, remember(lanes, ring, row, int64(operation.places), room & taken))
-    for machine in range(int64(operation.first), end_of(rules, operation)):
-        here = taken & equal(chosen, machine) if rules & CHOICE else taken
+    for machine in range(int64(operation.first), end_of(switches, operation)):
+        here = taken & equal(chosen, machine) if switches & CHOICE else taken
         raise_to(lanes.state, machine * MACHINE_ROWS + VACATED, room - operation.transport & here)
 
 
 @inlined
 def _book_route(
-    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
+    line: RealLine,
+    switches: int,
+    lanes: RealLanes,
+    part: int,
+    row: int,
+    clock: Vector,
+    taken: Vector,
 ) -> Vector:
-    """Forward: each operation where it finishes first. Return the completion."""
+    """Book each operation on the machine where it finishes first. Return the completion."""
     state, family, place = lanes.state, fill(clock, line.family[part]), 0
-    is_aimed = boolean(not rules & CHANGEOVERS)  # A changeover may begin before the part arrives.
-    if rules & DOWNTIME and is_aimed and is_dense(line.spells):
-        _aim_cursors(line, rules, lanes, part, clock, taken)
+    is_aimed = boolean(
+        not switches & CHANGEOVERS
+    )  # A changeover may begin before the part arrives.
+    if switches & DOWNTIME and is_aimed and is_dense(line.spells):
+        _aim_along_route(line, switches, lanes, part, clock, taken)
     changeovers = clock & 0
     previous = line.parts[part].before
     chosen = fill(clock, previous.first)
     for index in range(line.route[part], line.route[part + uint32(1)]):
         operation = line.operations[index]
-        first, end = int64(operation.first), end_of(rules, operation)
+        first, end = int64(operation.first), end_of(switches, operation)
         busy = worked = fill(clock, operation.busy)
-        booking = tender(line, rules, lanes, first, busy, family, clock, taken, is_aimed)
+        booking = tender(line, switches, lanes, first, busy, family, clock, taken, is_aimed)
         if end == first + 1:
-            occupy(rules, state, first, booking[FINISH], family, taken)
+            occupy(switches, state, first, booking[FINISH], family, taken)
         else:
             times = line.busy[part]
             for machine in range(first + 1, end):
                 if times[uint64(machine)]:
                     busy = fill(clock, times[uint64(machine)])
                     other = tender(
-                        line, rules, lanes, machine, busy, family, clock, taken, is_aimed
+                        line, switches, lanes, machine, busy, family, clock, taken, is_aimed
                     )
-                    booking = better(rules, booking, other)
+                    booking = better(switches, booking, other)
                     worked = where(equal(booking[MACHINE], machine), busy, worked)
             for machine in range(first, end):
                 here = taken & equal(booking[MACHINE], machine)
-                occupy(rules, state, machine, booking[FINISH], family, here)
+                occupy(switches, state, machine, booking[FINISH], family, here)
         store(lanes.starts, row + place, booking[START])
-        if rules & CHOICE:
+        if switches & CHOICE:
             add_work(state, first, worked & taken)
             store(lanes.chosen, row + place, booking[MACHINE])
-        if rules & WAITS:
+        if switches & WAITS:
             store(lanes.finishes, place, booking[FINISH])
-        if rules & BUFFERS:
-            _block(rules, lanes, previous, chosen, booking[ROOM], taken)
+        if switches & BUFFERS:
+            _block(switches, lanes, previous, chosen, booking[ROOM], taken)
             previous, chosen = operation, booking[MACHINE]
         changeovers = changeovers + booking[CHANGEOVER]
         clock, place = booking[FINISH] + operation.gap, place + 1
-    if rules & CHANGEOVERS:
+    if switches & CHANGEOVERS:
         add_changeovers(lanes.totals, changeovers & taken)
     return clock
 
 
 @inlined
 def _limit_waits(
-    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
+    line: RealLine, switches: int, lanes: RealLanes, part: int, row: int, taken: Vector
 ) -> None:
-    """Backward: delay each operation until the wait after it is allowed."""
+    """From the last operation back, delay each until the wait after it is allowed."""
     first, least_arrival = int64(line.route[part]), fill(taken, 0)
     for place in range(route_length(line, part) - 1, -1, -1):
         operation, finish = line.operations[uint64(first + place)], load(lanes.finishes, place)
@@ -193,41 +208,53 @@ def _limit_waits(
         )
         start = delayed + (load(lanes.starts, row + place) - finish)
         store(lanes.starts, row + place, start)
-        for machine in range(int64(operation.first), end_of(rules, operation)):
+        for machine in range(int64(operation.first), end_of(switches, operation)):
             note_finish(
-                rules,
+                switches,
                 lanes.state,
                 machine,
-                delayed & lanes_on(rules, lanes, row + place, machine, taken),
+                delayed & lanes_on(switches, lanes, row + place, machine, taken),
             )
         least_arrival = start - operation.max_wait
 
 
 @inlined
 def send(
-    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, clock: Vector, taken: Vector
+    line: RealLine,
+    switches: int,
+    lanes: RealLanes,
+    part: int,
+    row: int,
+    clock: Vector,
+    taken: Vector,
 ) -> Vector:
-    """One step. Delays only make a machine vacated later, so blocking need not wait for them."""
-    completion = _book_route(line, rules, lanes, part, row, clock, taken)
-    if rules & WAITS:
-        _limit_waits(line, rules, lanes, part, row, taken)
+    """Send one part down the line, and return its completion.
+
+    Blocking is booked before the wait limits. Both only make a machine vacated later, so their
+    order does not matter.
+    """
+    completion = _book_route(line, switches, lanes, part, row, clock, taken)
+    if switches & WAITS:
+        _limit_waits(line, switches, lanes, part, row, taken)
     return completion
 
 
 @inlined
 def leave_downtime(
-    line: RealLine, rules: int, lanes: RealLanes, part: int, row: int, taken: Vector
+    line: RealLine, switches: int, lanes: RealLanes, part: int, row: int, taken: Vector
 ) -> None:
-    """Move those starts of the part that will be read out of the spells in which they may lie."""
+    """A booked start may lie in a spell. Move it to the spell's end, if anything will read it."""
     first, end = 0, route_length(line, part)
-    if not rules & (PULL | TRACE):
+    if not switches & (PULL | TRACE):
         end = min(end, 1)
-    elif rules & PULL and not line.safety:  # Pull then finds all the others anew.
+    elif switches & PULL and not line.safety:  # Pull will move all starts but the last anyway.
         first = max(end - 1, 0)
     for place in range(first, end):
         operation = line.operations[line.route[part] + uint64(place)]
         start = load(lanes.starts, row + place)
-        chosen = load(lanes.chosen, row + place) if rules & CHOICE else fill(start, operation.first)
+        chosen = (
+            load(lanes.chosen, row + place) if switches & CHOICE else fill(start, operation.first)
+        )
         store(
             lanes.starts,
             row + place,
@@ -245,7 +272,7 @@ def note_starts(line: RealLine, lanes: RealLanes, part: int, row: int, taken: Ve
                 lanes.state,
                 machine,
                 load(lanes.starts, row + place),
-                lanes_on(line.rules, lanes, row + place, machine, taken),
+                lanes_on(line.switches, lanes, row + place, machine, taken),
             )
 
 
