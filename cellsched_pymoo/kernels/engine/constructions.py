@@ -7,12 +7,14 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..search.blocking_beam import BlockingBeam
-from ..search.flow_beam import FlowBeam, Prices
+from ..search.fitted import FlowConstants, TardinessConstants, WipConstants
+from ..search.flow_beam import FlowBeam
+from ..search.flow_prices import flow_prices
 from ..search.patching import Patching, no_wait_distances
 from ..search.tardiness_prices import tardiness_prices
 from ..search.two_ended_beam import Guide, TwoEndedBeam
 from ..search.wip_prices import N_JITTERS, wip_prices
-from ..timing.line import FLOW_TIME, MAKESPAN, MEAN_WIP, UNDERUTILIZATION, WIP, Grid, Line
+from ..timing.line import MEAN_WIP, UNDERUTILIZATION, WIP, Grid, Line
 from ..timing.real.line import RealLine
 
 _FEW_PARTS = 40
@@ -44,6 +46,7 @@ class FlowTimeBeams:
 
     line: Line
     grid: Grid
+    fitted: FlowConstants = FlowConstants()
 
     @property
     def beats_annealing(self) -> bool:
@@ -60,40 +63,15 @@ class FlowTimeBeams:
     def start(
         self, weights: Array, jitter: Array, head: Array, tail: Array, width: int
     ) -> Construction:
-        return FlowBeam(self.line, self.grid, self._prices(weights, jitter), width, head, tail)
-
-    def _prices(self, weights: Array, jitter: Array) -> Prices:
-        """What idle time and placed work are likely to cost the parts that are still to come.
-
-        Idle time delays every one of them, the more so on loaded machines and early in the line.
-        Work early in the line holds them up too. `jitter`, four numbers near 0, varies beams.
-        """
-        load = self.line.load
-        n_parts, n_machines = len(self.line.release), len(load)
-        done = np.arange(1, n_parts + 1)[:, None] / n_parts
-        downstream = np.linspace(0, 1, n_machines)
-        influence = np.exp(6 * (load / load.max() - 1) - (1 - 0.4 * done + jitter[0]) * downstream)
-        influence /= influence.sum(axis=1, keepdims=True)
-        per_flow = weights[FLOW_TIME] / (weights[FLOW_TIME] + weights[MAKESPAN] / n_parts)
-        waiting = per_flow * n_parts * (1 - done)
-        idle = (
-            (waiting + (1 - per_flow) * n_parts)
-            * influence
-            * np.exp(0.25 + 0.4 * done + jitter[1] / 2)
-        )
-        work = (
-            waiting
-            * (0.1 + 0.2 * done + jitter[2] / 4 - (0.4 + jitter[3]) * (downstream - 0.5))
-            / n_machines
-        )
-        due, weight = np.zeros(n_parts), np.full(n_parts, per_flow)
-        return Prices.of(due, weight, idle, work, np.empty((0, n_parts)))
+        prices = flow_prices(self.line, weights, jitter, self.fitted)
+        return FlowBeam(self.line, self.grid, prices, width, head, tail)
 
 
 @dataclass(frozen=True)
 class TardinessBeams:
     line: Line
     grid: Grid
+    fitted: TardinessConstants = TardinessConstants()
 
     # Annealing needs no help on fewer parts. On more, pricing alone would overrun a time limit.
     PARTS = range(_FEW_PARTS + 1, 801)
@@ -109,7 +87,7 @@ class TardinessBeams:
     def start(self, completions: Array, jitter: Array, head: Array, width: int) -> Construction:
         """A search for less tardiness than a sequence with these completions has."""
         ticks = completions * self.line.ticks_per_unit
-        prices = tardiness_prices(self.line, self.grid, ticks, jitter)
+        prices = tardiness_prices(self.line, self.grid, ticks, jitter, self.fitted)
         return FlowBeam(self.line, self.grid, prices, width, head, head[:0])
 
 
@@ -119,6 +97,7 @@ class WipBeams:
 
     line: Line
     grid: Grid
+    fitted: WipConstants = WipConstants()
 
     N_JITTERS = N_JITTERS
 
@@ -143,7 +122,7 @@ class WipBeams:
     def start(
         self, weights: Array, jitter: Array, head: Array, tail: Array, width: int
     ) -> Construction:
-        prices = wip_prices(self.line, self.grid, weights, jitter)
+        prices = wip_prices(self.line, self.grid, weights, jitter, self.fitted)
         return FlowBeam(self.line, self.grid, prices, width, head, tail)
 
 

@@ -9,35 +9,37 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..timing.line import Grid, Line
+from .fitted import TardinessConstants
 from .flow_beam import Prices
 
-# The constants in this file were fitted on synthetic cells of 100 to 200 parts.
-_NEARLY_LATE = 0.09  # of the whole plan: a part this near its due time counts as partly late
-_SOFTNESS = 0.085  # of the cost of delaying the whole plan by one position
 _N_SAMPLED, _N_BALANCINGS = 24, 40
 
 
-def tardiness_prices(line: Line, grid: Grid, completions: Array, jitter: Array) -> Prices:
+def tardiness_prices(
+    line: Line, grid: Grid, completions: Array, jitter: Array, fit: TardinessConstants
+) -> Prices:
     """`completions` are by part, in ticks. `jitter`, five numbers near 0, varies beams."""
     n_machines, n_parts = grid.busy.shape
     order = np.argsort(completions)
     times, pace = completions[order], max(np.ptp(completions), 1.0) / n_parts
-    earliness = (line.due[order] - times) / (_NEARLY_LATE * n_parts * pace)
+    earliness = (line.due[order] - times) / (fit.nearly_late * n_parts * pace)
     late = line.weight[order] / (1 + np.exp(np.clip(earliness, -30, 30)))
     held_up = (late[::-1].cumsum()[::-1] - late / 2)[:, None]
 
     done = np.arange(1, n_parts + 1)[:, None] / n_parts
     downstream = np.linspace(-0.5, 0.5, n_machines)
-    slope = 2.7 + 2 * jitter[0] - 3.7 * done
-    influence = np.exp(10 * (line.load / line.load.max() - 1) - slope * downstream)
+    slope = fit.upstream_focus + 2 * jitter[0] + fit.upstream_focus_by_done * done
+    influence = np.exp(fit.load_focus * (line.load / line.load.max() - 1) - slope * downstream)
     influence /= influence.sum(axis=1, keepdims=True)
-    idle = held_up * influence * np.exp(0.75 + jitter[1] - 0.7 * done)
-    work = held_up * (0.15 + jitter[2] / 3 - 0.13 * done + (0.26 + 0.1 * done) * downstream)
+    idle = held_up * influence * np.exp(fit.log_idle + jitter[1] + fit.log_idle_by_done * done)
+    tilt = fit.work_downstream + fit.work_downstream_by_done * done
+    work = held_up * (fit.work + jitter[2] / 3 + fit.work_by_done * done + tilt * downstream)
 
     extra_work = (grid.busy - grid.busy.mean(axis=1, keepdims=True)) / n_machines
     costs = line.weight * np.maximum(times[:, None] - line.due, 0)
-    costs += held_up * ((0.2 + (0.7 + jitter[3]) * downstream) @ extra_work)
-    softness = _SOFTNESS * np.exp(2 * jitter[4]) * pace * max(held_up[0, 0], 1e-9)
+    by_machine = fit.extra_work + (fit.extra_work_by_downstream + jitter[3]) * downstream
+    costs += held_up * (by_machine @ extra_work)
+    softness = fit.softness * np.exp(2 * jitter[4]) * pace * max(held_up[0, 0], 1e-9)
     unplaced = softness * _costs_to_come(costs / softness)
     return Prices.of(line.due, line.weight, idle, work / n_machines, unplaced)
 

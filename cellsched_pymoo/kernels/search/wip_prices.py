@@ -9,16 +9,14 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..timing.line import MAKESPAN, MEAN_WIP, UNDERUTILIZATION, WIP, Grid, Line
+from .fitted import WipConstants
 from .flow_beam import Prices
 
 N_JITTERS = 6
 
 
-def wip_prices(line: Line, grid: Grid, weights: Array, jitter: Array) -> Prices:
-    """For these weights on the metrics. `jitter`, numbers near 0, varies beams.
-
-    The constants were fitted on 16 synthetic cells of 50 to 220 parts and 5 to 25 machines.
-    """
+def wip_prices(line: Line, grid: Grid, weights: Array, jitter: Array, fit: WipConstants) -> Prices:
+    """For these weights on the metrics. `jitter`, numbers near 0, varies beams."""
     busy, (n_machines, n_parts) = grid.busy.astype(float), grid.busy.shape
     # For a tick of one part's throughput, and for a tick by which the whole line is delayed.
     per_throughput = (weights[MEAN_WIP] + weights[WIP]) / line.cycle
@@ -30,25 +28,31 @@ def wip_prices(line: Line, grid: Grid, weights: Array, jitter: Array) -> Prices:
 
     done = np.arange(1, n_parts + 1)[:, None] / n_parts - 0.5
     downstream, is_first = np.linspace(-1, 1, n_machines), np.arange(n_machines) == 0
-    influence = np.exp(8.4 * (line.load / line.cycle - 1) - 0.32 * (1 + haste) * downstream)
-    idle = influence / influence.sum() * np.exp(1.75 + 0.8 * haste + jitter[0])
+    slope = fit.upstream_focus * (1 + haste)
+    influence = np.exp(fit.load_focus * (line.load / line.cycle - 1) - slope * downstream)
+    idle = influence / influence.sum()
+    idle *= np.exp(fit.log_idle + fit.log_idle_by_haste * haste + jitter[0])
     # The line should fill up at first and run empty at the end, and its first machine run ahead.
-    tilt = 11 * per_throughput - (2.3 + 2 * jitter[1]) * done - 3 * (done**2 - 1 / 12)
-    free = tilt * downstream / n_machines - (0.33 - 0.07 * haste + jitter[2] / 4) * is_first
+    tilt = fit.tilt * per_throughput + (fit.tilt_by_done - 2 * jitter[1]) * done
+    tilt += fit.tilt_by_done_squared * (done**2 - 1 / 12)
+    head_start = fit.head_start + fit.head_start_by_haste * haste + jitter[2] / 4
+    free = tilt * downstream / n_machines - head_start * is_first
     free -= free.mean(axis=1, keepdims=True)
 
     typical, spread = busy.mean(), max(busy.std(axis=1).mean(), 0.1 * busy.mean())
     is_pair = np.append(False, (line.load[1:] > 0) & (line.load[:-1] > 0))
-    stagger = is_pair * np.exp(-0.77 + jitter[3]) / (n_machines * spread)
-    best_stagger = typical * (0.97 + 0.35 * haste + jitter[4])
+    stagger = is_pair * np.exp(fit.log_stagger + jitter[3]) / (n_machines * spread)
+    best_stagger = typical * (fit.best_stagger + fit.best_stagger_by_haste * haste + jitter[4])
     # The linear part of (stagger - best_stagger) ** 2, as a price on when each machine is free.
     centring = 2 * best_stagger * np.diff(stagger, append=0)
 
     # What a part will cost when its turn comes. Without this, the awkward ones would be left over.
-    by_work = 0.73 + jitter[5] - 0.74 * downstream + 1.7 * (line.load / line.load.mean() - 1)
-    by_work = by_work / n_machines - 0.037 * is_first + 0.8 * free
+    by_work = fit.work + jitter[5] + fit.work_by_downstream * downstream
+    by_work += fit.work_by_load * (line.load / line.load.mean() - 1)
+    by_work = by_work / n_machines + fit.work_on_first * is_first + fit.work_by_tilt * free
     visits, roughness = (busy > 0).sum(axis=0), (np.diff(busy, axis=0) ** 2).sum(axis=0) / spread
-    awkward = (0.44 + 0.06 * haste) * typical * visits + (0.12 + 0.08 * haste) * roughness
+    awkward = (fit.visit + fit.visit_by_haste * haste) * typical * visits
+    awkward += (fit.roughness + fit.roughness_by_haste * haste) * roughness
     return Prices.of(
         due=np.zeros(n_parts),
         weight=np.full(n_parts, per_throughput),

@@ -1,0 +1,30 @@
+"""What guides a beam towards low flow time.
+
+Idle time delays every part that is still to come, the more so on loaded machines and early in the
+line. Work early in the line holds them up too.
+"""
+
+import numpy as np
+
+from ...util.arrays import Array
+from ..timing.line import FLOW_TIME, MAKESPAN, Line
+from .fitted import FlowConstants
+from .flow_beam import Prices
+
+
+def flow_prices(line: Line, weights: Array, jitter: Array, fit: FlowConstants) -> Prices:
+    """For these weights on the metrics. `jitter`, four numbers near 0, varies beams."""
+    n_parts, n_machines = len(line.release), len(line.load)
+    done = np.arange(1, n_parts + 1)[:, None] / n_parts
+    downstream = np.linspace(0, 1, n_machines)
+    slope = fit.upstream_focus + fit.upstream_focus_by_done * done + jitter[0]
+    influence = np.exp(fit.load_focus * (line.load / line.load.max() - 1) - slope * downstream)
+    influence /= influence.sum(axis=1, keepdims=True)
+    per_flow = weights[FLOW_TIME] / (weights[FLOW_TIME] + weights[MAKESPAN] / n_parts)
+    waiting = per_flow * n_parts * (1 - done)
+    idle = (waiting + (1 - per_flow) * n_parts) * influence
+    idle *= np.exp(fit.log_idle + fit.log_idle_by_done * done + jitter[1] / 2)
+    work = fit.work + fit.work_by_done * done + jitter[2] / 4
+    work = waiting * (work - (fit.work_upstream + jitter[3]) * (downstream - 0.5)) / n_machines
+    due, weight = np.zeros(n_parts), np.full(n_parts, per_flow)
+    return Prices.of(due, weight, idle, work, np.empty((0, n_parts)))
