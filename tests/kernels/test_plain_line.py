@@ -79,7 +79,7 @@ def test_lanes_with_overtaking(cell, dispatch, seed):
     engine = CellSchedulingProblem(cell, dispatch=dispatch).engine
     queues, lanes = Queues.of(engine.line), Lanes.of(engine.line)
     queues.rank[: cell.n_parts] = np.argsort(X).T
-    score_all_metrics(engine.line, engine.grid, engine.rule, queues, lanes)
+    score_all_metrics(engine.line, engine.grid, engine.dispatch, queues, lanes)
     np.testing.assert_allclose(
         lanes.totals[: len(OBJECTIVES)].T, reference(cell, X, dispatch), rtol=1e-12, atol=1e-12
     )

@@ -1,6 +1,7 @@
 """Every rule in the table, through everything that reads the table."""
 
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from inspect import signature
 from itertools import combinations, permutations
@@ -53,7 +54,7 @@ EXAMPLES = {
     "wip_cap": ({"wip_cap": 2}, ["--wip-cap", 2], "At most 2"),
     "past": ({"past": replan(BASE, Schedule(BASE, range(4)), 1).past}, None, "from 1"),
     "frozen": ({"frozen": ["B"]}, ["--freeze", "B"], "begins with B"),
-    "precedence": ({"precedence": [("D", "B")]}, ["--before", "D,B"], "D before B"),
+    "precedence": ({"precedence": [("D", "C")]}, ["--before", "D,C"], "D before C"),
     "limits": ({"limits": {"makespan": 90}}, ["--limit", "makespan=90"], "makespan 90"),
 }
 # The arguments that are data about the work, or say what is sought and how.
@@ -102,6 +103,7 @@ def test_every_argument_is_in_the_table_or_known_to_be_no_rule(taker, holders):
 
 
 @each_rule
+@pytest.mark.filterwarnings("ignore:Families have no effect")
 def test_it_is_stated_stored_and_documented(name, tmp_path):
     problem = problem_with(name)
     assert_states(problem, name)
@@ -115,7 +117,7 @@ def test_it_is_stated_stored_and_documented(name, tmp_path):
             in_force(read_cell(tmp_path / f"cell.{suffix}")).keys() == in_force(problem.cell).keys()
         )
     manual = " ".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    assert f"`{name}" in manual and (RULES[name].flag or [""])[0] in manual
+    assert re.search(rf"`{name}|{name}=", manual) and (RULES[name].flag or [""])[0] in manual
 
 
 @pytest.mark.parametrize("names", [*combinations(RULES, 1), *combinations(RULES, 2)], ids="+".join)

@@ -46,7 +46,7 @@ class FlowTimeBeams:
 
     line: Line
     grid: Grid
-    fitted: FlowConstants = FlowConstants()
+    fitted: FlowConstants = FlowConstants()  # noqa: RUF009 (It is a tuple.)
 
     @property
     def beats_annealing(self) -> bool:
@@ -71,7 +71,7 @@ class FlowTimeBeams:
 class TardinessBeams:
     line: Line
     grid: Grid
-    fitted: TardinessConstants = TardinessConstants()
+    fitted: TardinessConstants = TardinessConstants()  # noqa: RUF009 (It is a tuple.)
 
     # Annealing needs no help on fewer parts. On more, pricing alone would overrun a time limit.
     PARTS = range(_FEW_PARTS + 1, 801)
@@ -97,7 +97,7 @@ class WipBeams:
 
     line: Line
     grid: Grid
-    fitted: WipConstants = WipConstants()
+    fitted: WipConstants = WipConstants()  # noqa: RUF009 (It is a tuple.)
 
     N_JITTERS = N_JITTERS
 

@@ -32,7 +32,7 @@ def _changeover_at(line: AnyLine, sequence: Array, place: int) -> int:
 
 @helper
 def _campaign_length(line: AnyLine, sequence: Array, source: int) -> int:
-    """Where each part is its own family, a campaign runs until a changeover as long as its first."""
+    """Where each part is its own family, a run ends at a changeover about as long as its first."""
     opening, end = _changeover_at(line, sequence, source), source + 1
     while end < len(sequence) and _changeover_at(line, sequence, end) < 0.8 * opening:
         end += 1
