@@ -225,10 +225,8 @@ def _rivals(
             )
         )
     for name, algorithm in {PAPER: NEPSO.paper(), "NEPSO()": NEPSO()}.items():
-        began, limit = (
-            time.perf_counter(),
-            ("n_gen", TABLE_7_GENERATIONS) if name == PAPER else None,
-        )
+        began = time.perf_counter()
+        limit = ("n_gen", TABLE_7_GENERATIONS) if name == PAPER else None
         values = [
             minimize(problem, algorithm, limit, seed=seed + 1).F.item() for seed in range(seeds)
         ]

@@ -100,11 +100,8 @@ def load_study(folder: str | PathLike[str]) -> Study:
     setup = STUDY.load(store.manifest)
     try:
         problems = {name: problem_from(entry) for name, entry in setup["cells"].items()}
-        cells, algorithms, budget = (
-            list(problems),
-            list(setup["algorithms"]),
-            setup["settings"]["budget"],
-        )
+        cells, algorithms = list(problems), list(setup["algorithms"])
+        budget = setup["settings"]["budget"]
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise ValueError(f"{store.manifest} is damaged: {error!r}") from None
     runs = [_load_run(path, problems) for path in store.folder.glob("runs/*.json")]

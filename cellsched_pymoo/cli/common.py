@@ -136,10 +136,7 @@ def split(text: str | None, known: Collection[str] = ()) -> list[str]:
 
 
 def problem_for(
-    cell: "Cell",
-    objectives: str | None,
-    weights: str | None,
-    flags: dict[str, Any],
+    cell: "Cell", objectives: str | None, weights: str | None, flags: dict[str, Any]
 ) -> "CellSchedulingProblem":
     from ..model import OBJECTIVES
     from ..problems.cell_scheduling import FLAT_WIP, CellSchedulingProblem

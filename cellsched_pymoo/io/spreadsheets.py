@@ -57,10 +57,8 @@ def xlsx_bytes(
     stream = io.BytesIO()
     book = xlsxwriter.Workbook(stream, {"in_memory": True})
     book.set_properties({"author": "cellsched", "keywords": keywords})
-    bold, guarded = (
-        book.add_format({"bold": True, "bottom": 1}),
-        book.add_format({"quote_prefix": True}),
-    )
+    bold = book.add_format({"bold": True, "bottom": 1})
+    guarded = book.add_format({"quote_prefix": True})
     dated = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm", "align": "center"})
     for title, rows in sheets.items():
         sheet = book.add_worksheet(title)

@@ -30,10 +30,8 @@ def front_rows(result: Result, joined: bool = False) -> Rows:
 
     The first release's columns keep their places, so later ones follow the sequence.
     """
-    names, parts = (
-        list(result.figures(result.chosen)),
-        result.cell.parts,
-    )
+    names = list(result.figures(result.chosen))
+    parts = result.cell.parts
     split = sum(name in OBJECTIVES[: OBJECTIVES.index("late_parts")] for name in names)
     places = ["sequence"] if joined else [f"part {place + 1}" for place in range(len(parts))]
     rows: list[list[object]] = [["point", "chosen", *names[:split], *places, *names[split:]]]

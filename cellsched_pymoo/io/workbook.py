@@ -32,10 +32,8 @@ def workbook_bytes(result: Result) -> bytes:
     else:
         sheets["Timetable"] = _with_unit(list(timetable_rows(schedule)), unit)
         for machine, title in enumerate(sheet_titles(cell.machines, sheets)):
-            sheets[title], headings[title] = (
-                machine_list(schedule, machine, unit),
-                cell.machines[machine],
-            )
+            sheets[title] = machine_list(schedule, machine, unit)
+            headings[title] = cell.machines[machine]
     header = ["objective", "chosen", f"today ({result.today_name})", "gain %", "unit"]
     sheets["Summary"] = [header, *summary_rows(result), *([note] for note in notes)]
     return xlsx_bytes(sheets, headings=headings)

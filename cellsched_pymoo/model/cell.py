@@ -113,10 +113,8 @@ class Cell:
             machines = frame.columns if machines is None else machines
         part_names = checks.names("part", parts, n_parts)
         machine_names = checks.names("machine", machines, n_machines)
-        by_part, by_both = (
-            [("of part", part_names)],
-            [("of part", part_names), ("on", machine_names)],
-        )
+        by_part = [("of part", part_names)]
+        by_both = [("of part", part_names), ("on", machine_names)]
 
         calendar = checked_calendar(calendar)
         if calendar is not None:

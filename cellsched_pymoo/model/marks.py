@@ -18,10 +18,8 @@ Mark: TypeAlias = tuple[float, str]
 
 def marks(calendar: Calendar, left: float, right: float) -> list[list[Mark]]:
     """In ranks, of which the first matters most: weeks, days, and ever finer times of day."""
-    per_unit, midnight = (
-        SECONDS[calendar.unit],
-        datetime.combine(calendar.start.date(), datetime.min.time()),
-    )
+    per_unit = SECONDS[calendar.unit]
+    midnight = datetime.combine(calendar.start.date(), datetime.min.time())
     spans, worked = calendar.spans(max(abs(left), abs(right)) * per_unit)
     first, last = (int((calendar.date(time) - midnight).total_seconds()) for time in (left, right))
 

@@ -76,10 +76,8 @@ class Past:
 
     def begun_parts(self, cell: Cell, wholly: bool) -> list[int]:
         """In their earlier order. `wholly`: only those with no operation left to begin."""
-        index, counts = (
-            {name: part for part, name in enumerate(cell.parts)},
-            Counter(each.part for each in self.begun),
-        )
+        index = {name: part for part, name in enumerate(cell.parts)}
+        counts = Counter(each.part for each in self.begun)
         return [
             index[promise.part]
             for promise in self.promises
@@ -98,12 +96,8 @@ def _n_operations(cell: Cell, part: int) -> int:
 
 class _Layout:
     def __init__(self, past: Past, cell: Cell, ticks: Ticks) -> None:
-        self.past, self.cell, self.ticks, self.now = (
-            past,
-            cell,
-            ticks,
-            round(past.now * ticks.per_unit),
-        )
+        self.past, self.cell, self.ticks = past, cell, ticks
+        self.now = round(past.now * ticks.per_unit)
         self.parts = {name: part for part, name in enumerate(cell.parts)}
         self.machines = {name: machine for machine, name in enumerate(cell.machines)}
         self.station = cell.station_index.tolist()

@@ -32,10 +32,8 @@ def weekly(shifts: Any) -> Week:
         if token[5]:
             days = [] if has_times else days
             first, last = _weekday(token[5]), _weekday(token[6] or token[5])
-            days, has_times = (
-                days + [(first + step) % 7 for step in range((last - first) % 7 + 1)],
-                False,
-            )
+            days = days + [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+            has_times = False
         elif token[1]:
             begin, end = _seconds(token[1], token[2]), _seconds(token[3], token[4])
             found |= {(day, begin, end + DAY * (end <= begin)) for day in days or range(7)}

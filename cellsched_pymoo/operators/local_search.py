@@ -50,10 +50,8 @@ class LocalSearch(Mutation):
         algorithm: Any = None,
         **kwargs: Any,
     ) -> Array:
-        problem, rng = (
-            require_cell_problem(type(self).__name__, problem),
-            np.random.default_rng(random_state),
-        )
+        problem = require_cell_problem(type(self).__name__, problem)
+        rng = np.random.default_rng(random_state)
         sequences = problem.sequences(X).copy()
         # Chosen here: pymoo's own `prob` would search everywhere and then discard results.
         chosen = rng.random(len(X)) < self.share

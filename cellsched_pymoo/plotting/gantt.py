@@ -44,13 +44,8 @@ def plot_gantt(
     own = schedule._operations
     own = own.where((own.vacated > left) & (own.changeover_start < right))
     own = own.where(np.argsort(own.part, kind="stable"))
-    part, machine, start, begun, finish = (
-        own.part,
-        own.machine,
-        own.start,
-        own.setup_finish,
-        own.finish,
-    )
+    part, machine, start, begun = own.part, own.machine, own.start, own.setup_finish
+    finish = own.finish
     n_alike = 1 if cell.family is not None else _parts_per_colour(len(set(part)))
     shade = np.argsort(schedule.sequence) // n_alike if cell.family is None else cell.family
     points_per_time = 72 * ax.bbox.width / ax.figure.dpi / (right - left)
@@ -92,10 +87,8 @@ def plot_gantt(
 def gantt_size(schedule: Schedule) -> tuple[float, float]:
     """In inches. Rows are taller where names must stand upright, and there are not too many."""
     cell, (names, _) = schedule.cell, bar_names(schedule.cell.parts)
-    width, length = (
-        float(np.clip(0.42 * cell.n_parts, 12, 22)),
-        _LETTER * _FONT * max(map(len, names)),
-    )
+    width = float(np.clip(0.42 * cell.n_parts, 12, 22))
+    length = _LETTER * _FONT * max(map(len, names))
     typical = (
         np.nanquantile(schedule.finish - schedule.start, 0.25)
         * 60
@@ -115,14 +108,10 @@ def _name_bars(
     """
     opening, begin, end = spans
     height = 0.8 * 72 * ax.bbox.height / ax.figure.dpi / abs(np.ptp(ax.get_ylim()))
-    length, room = (
-        _LETTER * np.array([len(name) for name in names]),
-        (end - begin) * points_per_time,
-    )
-    level, upright = (
-        np.minimum(room / length, height),
-        np.minimum(height / length, np.maximum(room, _SMALLEST_FONT)),
-    )
+    length = _LETTER * np.array([len(name) for name in names])
+    room = (end - begin) * points_per_time
+    level = np.minimum(room / length, height)
+    upright = np.minimum(height / length, np.maximum(room, _SMALLEST_FONT))
     is_upright = (level < _SMALLEST_FONT + 1) & (upright > level)
     sizes = np.minimum(_FONT, np.where(is_upright, upright, level))
     reach = sizes * np.where(is_upright, 1, length) / 2 / points_per_time

@@ -123,11 +123,8 @@ class _Model:
     """One position a part, and on each machine a chain of parts in order of position."""
 
     def __init__(self, model: Any, problem: CellSchedulingProblem) -> None:
-        self.model, self.ticks, self.horizon = (
-            model,
-            problem.cell.ticks,
-            problem.engine.line.horizon,
-        )
+        self.model, self.ticks = model, problem.cell.ticks
+        self.horizon = problem.engine.line.horizon
         n_parts, n_machines = self.ticks.busy.shape
         self.position = [model.new_int_var(0, n_parts - 1, "") for _ in range(n_parts)]
         model.add_all_different(self.position)

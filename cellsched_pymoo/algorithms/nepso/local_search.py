@@ -45,10 +45,8 @@ class SwarmSearch:
 
         def walk_on(particle: int) -> tuple[Array, int]:
             walk, scalarization = walks[particle], scalarizations[particle]
-            pace, workspace = (
-                1 / (count * engine.seconds_per_move(scalarization)),
-                self.workspaces[particle],
-            )
+            pace = 1 / (count * engine.seconds_per_move(scalarization))
+            workspace = self.workspaces[particle]
             if stretch.activity is not Activity.EVOLVE:
                 cooling = self._cooling(scalarization, stretch, pace, allowance)
                 return engine.anneal(walk, scalarization, cooling, front, workspace)

@@ -34,10 +34,8 @@ class PaperScheme(Scheme):
         self.particles = Particles(seeds.sequences, self.rng)
         self.own_best, self.own_best_positions = seeds, self.particles.positions
         leader = [seeds.best(self.weights)]
-        self.global_best, self.global_best_position = (
-            seeds.rows(leader),
-            self.particles.positions[leader],
-        )
+        self.global_best = seeds.rows(leader)
+        self.global_best_position = self.particles.positions[leader]
 
     def move(self) -> Array:
         leader = self.global_best_position if self.settings.swarm else self.own_best_positions
@@ -64,10 +62,8 @@ class PaperScheme(Scheme):
         )
         leader = [self.own_best.best(self.weights)]
         if self.own_best.rows(leader).beats(self.global_best, self.weights)[0]:
-            self.global_best, self.global_best_position = (
-                self.own_best.rows(leader),
-                self.own_best_positions[leader],
-            )
+            self.global_best = self.own_best.rows(leader)
+            self.global_best_position = self.own_best_positions[leader]
 
         if not self.settings.local_search:
             return

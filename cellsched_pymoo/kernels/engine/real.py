@@ -17,15 +17,7 @@ from ..search.walk import Cooling, Scalarization, Walk
 from ..timing.line import COMBINED, N_METRICS, PRIORITY, SEQUENCE
 from ..timing.real import in_sequence
 from ..timing.real.batch import score_batch
-from ..timing.real.line import (
-    BUFFERS,
-    CHANGEOVERS,
-    DOWNTIME,
-    PULL,
-    TRACE,
-    WAITS,
-    RealLine,
-)
+from ..timing.real.line import BUFFERS, CHANGEOVERS, DOWNTIME, PULL, TRACE, WAITS, RealLine
 from ..timing.real.machines import RealLanes
 from ..timing.real.overtaking import RealQueues
 from ..timing.totals import ALL_METRICS
@@ -57,10 +49,8 @@ class _RealEngine(Engine):
         self, sequences: Array, completions: Array, operations: Array, in_batches: bool = False
     ) -> Array:
         line = self.line._replace(switches=self.line.switches | (TRACE if completions.size else 0))
-        rows, metrics = (
-            np.require(sequences, np.int32, ["C", "W"]),
-            np.empty((len(sequences), N_METRICS)),
-        )
+        rows = np.require(sequences, np.int32, ["C", "W"])
+        metrics = np.empty((len(sequences), N_METRICS))
         self._score_rows(line, rows, in_batches, metrics, completions, operations)
         return metrics
 

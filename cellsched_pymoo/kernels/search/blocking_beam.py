@@ -116,11 +116,8 @@ def _grow(
             key = nodes.key[node] ^ blocks.key[part]
             if size < width and not is_twin(tree.seen, key + blocks.key[part]):
                 child = width - first + size
-                nodes.key[child], tree.parent[level, size], tree.choice[level, size] = (
-                    key,
-                    node - first,
-                    part,
-                )
+                nodes.key[child], tree.parent[level, size] = key, node - first
+                tree.choice[level, size] = part
                 _append(blocks, nodes, node, part, child)
                 size += 1
         tree.size[level + 1] = size

@@ -45,10 +45,8 @@ class Branch(NamedTuple):
         order[:-1], tried[0] = sequence, -1
         free, idle, last_family = aligned_zeros((3, n_parts + 1, n_machines), np.int64)
         last_family[0] = line.no_family
-        totals, bound = (
-            aligned_zeros((n_parts + 1, N_METRICS), float),
-            aligned_zeros((N_METRICS, 1), float),
-        )
+        totals = aligned_zeros((n_parts + 1, N_METRICS), float)
+        bound = aligned_zeros((N_METRICS, 1), float)
         return cls(
             order[:-1], tried, aligned_zeros((1,), np.int64), free, idle, last_family, totals, bound
         )
@@ -68,11 +66,8 @@ def _add_part(line: Line, totals: Array, part: int, entered: int, completion: in
 @inlined
 def _place(line: Line, branch: Branch, depth: int) -> None:
     """Fill row depth + 1 from row depth and the part at that position."""
-    free, idle, last_family = (
-        branch.free[depth + 1],
-        branch.idle[depth + 1],
-        branch.last_family[depth + 1],
-    )
+    free, idle = branch.free[depth + 1], branch.idle[depth + 1]
+    last_family = branch.last_family[depth + 1]
     for machine in range(len(line.load)):
         free[machine] = branch.free[depth, machine]
         idle[machine] = branch.idle[depth, machine]
@@ -112,10 +107,8 @@ def _bound(line: Line, branch: Branch, length: int, scratch: Array) -> None:
         part = uint32(branch.sequence[place])
         clock, unhindered = int64(line.release[part] + line.lead[part]), 0
         for operation in range(line.route[part], line.route[part + uint32(1)]):
-            station, length_on = (
-                line.machine[operation],
-                line.busy[operation] + line.onward[operation],
-            )
+            station = line.machine[operation]
+            length_on = line.busy[operation] + line.onward[operation]
             clock = max(clock, free[station]) + length_on
             unhindered += length_on
             remaining[station] += line.busy[operation]

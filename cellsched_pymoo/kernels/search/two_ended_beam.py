@@ -167,10 +167,8 @@ def _grow(
 ) -> None:
     width, n_choices = tree.parent.shape[1], 2 * ends[FRONT].release.size
     for level in range(begin, stop):
-        first, n_kept = (
-            level % 2 * width,
-            min(SPARE * width, tree.size[level] * (len(tree.parent) - level)),
-        )
+        first = level % 2 * width
+        n_kept = min(SPARE * width, tree.size[level] * (len(tree.parent) - level))
         clear_candidates(tree, n_kept)
         if level < len(head):
             tree.guesses[0], tree.choices[0] = 0, first * n_choices + 2 * head[level]
@@ -192,11 +190,8 @@ def _grow(
             key = nodes.key[node] ^ ends[end].key[part]
             if not is_twin(tree.seen, key + ends[end].key[part]):
                 child = width - first + size
-                nodes.key[child], tree.parent[level, size], tree.choice[level, size] = (
-                    key,
-                    node - first,
-                    choice,
-                )
+                nodes.key[child], tree.parent[level, size] = key, node - first
+                tree.choice[level, size] = choice
                 _append(ends[end], nodes, node, end, part, child)
                 size += 1
         tree.size[level + 1] = size

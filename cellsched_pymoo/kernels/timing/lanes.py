@@ -26,12 +26,7 @@ from ..tools.vector import (
     minimum,
     store,
 )
-from .line import (
-    CHANGEOVER_TIME,
-    N_METRICS,
-    UNDERUTILIZATION,
-    Line,
-)
+from .line import CHANGEOVER_TIME, N_METRICS, UNDERUTILIZATION, Line
 from .totals import add_changeovers, in_units, tally
 
 _MIXED = -1

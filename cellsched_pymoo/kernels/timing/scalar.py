@@ -106,12 +106,8 @@ def time_with_overtaking(
     line: Line, grid: Grid, dispatch: int, sequence: Array, scratch: Scratch
 ) -> None:
     """Fill in the timetable under `priority` or `fifo`, one machine after another."""
-    queue, visitors, passers, arrived = (
-        scratch.queue,
-        scratch.visitors,
-        scratch.passers,
-        scratch.arrived,
-    )
+    queue, visitors, passers = scratch.queue, scratch.visitors, scratch.passers
+    arrived = scratch.arrived
     n_parts, scratch.changeovers[0] = len(sequence), 0
     for rank in range(n_parts):
         scratch.entered[rank] = -1

@@ -36,11 +36,8 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
     machine_column, station_column = _machine_columns(table, roles, owners)
     machines = _machines(table, machine_column, context)
     kept, given, left_out = _cut(table, owners, machines, wanted, context)
-    table, owners, machines = (
-        table.keeping(kept),
-        [owners[row] for row in kept],
-        [machines[row] for row in kept],
-    )
+    table, owners = table.keeping(kept), [owners[row] for row in kept]
+    machines = [machines[row] for row in kept]
     check_size(table.source, len(set(owners)), 0)
 
     named = None if station_column is None else _machines(table, station_column, context)

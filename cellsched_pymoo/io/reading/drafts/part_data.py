@@ -88,11 +88,8 @@ def require_processing(table: Table, column: int, setup: Array, work: Array) -> 
 
 def unit_of_times(table: Table, column: int, context: Context) -> tuple[str | None, bool]:
     """Of a column of processing times: its unit, and whether they are for the whole lot."""
-    heading, kind, basis = (
-        table.headings[column],
-        kind_in(table, column, context),
-        context.options.times,
-    )
+    heading, kind = table.headings[column], kind_in(table, column, context)
+    basis = context.options.times
     _, unit, is_for_lot = measure_of(heading)
     given = given_role(table, column, context)
     basis = {"rate": "rate", "lot_time": "lot"}.get(given or "", basis)

@@ -59,9 +59,7 @@ def _is_id_column(table: Table, context: Context) -> bool:
         longest = max(match.end() for match in digits if match)
         if min(map(len, ids)) >= longest + 2 and longest:
             raise table.error(
-                0,
-                0,
-                f"may be a part number or a time. Give {option('ids', True)} or {remedy}.",
+                0, 0, f"may be a part number or a time. Give {option('ids', True)} or {remedy}."
             )
     return False
 

@@ -2,33 +2,11 @@
 
 from ....util.arrays import Array
 from ...tools.jit import helper, inlined, int64, kernel, uint32, uint64
-from ...tools.vector import (
-    ALL_LANES,
-    LANES,
-    first_lane,
-    lane_mask,
-    load,
-    maximum,
-    store,
-)
+from ...tools.vector import ALL_LANES, LANES, first_lane, lane_mask, load, maximum, store
 from ..line import N_METRICS, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, in_units, tally
-from .line import (
-    BUFFERS,
-    CHOICE,
-    DOWNTIME,
-    NO_LIMIT,
-    PULL,
-    TRACE,
-    WAITS,
-    RealLine,
-)
-from .machines import (
-    RealLanes,
-    clear,
-    measure_stations,
-    write_operation,
-)
+from .line import BUFFERS, CHOICE, DOWNTIME, NO_LIMIT, PULL, TRACE, WAITS, RealLine
+from .machines import RealLanes, clear, measure_stations, write_operation
 from .pull import pull
 from .step import (
     CAP_RING,

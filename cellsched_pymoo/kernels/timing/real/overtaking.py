@@ -244,11 +244,8 @@ def _pull(line: RealLine, grid: RealGrid, queues: RealQueues, lanes: RealLanes, 
     for index in range(len(line.stations) - 1, -1, -1):
         station = line.stations[index]
         for row in range(3 * ((index + 1) * count - 1), 3 * index * count - 1, -3):
-            part, chosen, pushed = (
-                load(queues.trace, row),
-                load(queues.trace, row + 1),
-                load(queues.trace, row + 2),
-            )
+            part, chosen = load(queues.trace, row), load(queues.trace, row + 1)
+            pushed = load(queues.trace, row + 2)
             family = gather(line.family, part) if line.switches & CHANGEOVERS else part
             goes_on = greater(gather(grid.closes, part), index)
             start = load_each(queues.entered, part) - gather(grid.gap[index + 1], part)

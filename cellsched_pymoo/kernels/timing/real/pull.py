@@ -1,29 +1,10 @@
 """Under `sequence` dispatch: holding parts back, once all steps are done."""
 
 from ...tools.jit import boolean, helper, inlined, int64, uint64
-from ...tools.vector import (
-    Vector,
-    any_lane,
-    equal,
-    fill,
-    lane_mask,
-    load,
-    store,
-    where,
-)
+from ...tools.vector import Vector, any_lane, equal, fill, lane_mask, load, store, where
 from ..totals import THROUGHPUTS, tally
-from .line import (
-    CHOICE,
-    DOWNTIME,
-    TRACE,
-    RealLine,
-)
-from .machines import (
-    RealLanes,
-    begin_pull,
-    end_of,
-    hold_back,
-)
+from .line import CHOICE, DOWNTIME, TRACE, RealLine
+from .machines import RealLanes, begin_pull, end_of, hold_back
 from .step import (
     LOGGED,
     MACHINE_SWITCHES,

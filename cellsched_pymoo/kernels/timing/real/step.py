@@ -255,11 +255,7 @@ def leave_downtime(
         chosen = (
             load(lanes.chosen, row + place) if switches & CHOICE else fill(start, operation.first)
         )
-        store(
-            lanes.starts,
-            row + place,
-            true_start(line, lanes, operation, chosen, start, taken),
-        )
+        store(lanes.starts, row + place, true_start(line, lanes, operation, chosen, start, taken))
 
 
 @inlined
