@@ -37,6 +37,14 @@ class _VectorType(types.Type):
         super().__init__(name=f"Vector({dtype})")
 
 
+class _VolatileStore(ir.StoreInstr):
+    """LLVM would otherwise fuse `where` and `store` into a masked store, which is slow on AMD."""
+
+    def descr(self, buffer: list[str]) -> None:
+        super().descr(buffer)
+        buffer[-1] = buffer[-1].replace("store", "store volatile", 1)
+
+
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
@@ -94,7 +102,8 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = _spread(context, builder, args[2], signature.args[2], _VectorType(array.dtype))
-        builder.store(vector, _row(context, builder, signature, args), align=4)
+        instruction = builder.store(vector, _row(context, builder, signature, args), align=4)
+        instruction.__class__ = _VolatileStore
         return context.get_dummy_value()
 
     return types.none(array, row, value), emit
