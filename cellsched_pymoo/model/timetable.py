@@ -15,6 +15,7 @@ from ..util.arrays import Floats
 from .downtime import Uptime, uptimes
 from .operations import Cause, Operations
 
+_MACHINE, _ARRIVAL = Cause.MACHINE, Cause.ARRIVAL  # An enum's members are slow to look up.
 _COLUMNS = "part", "station", "machine", "cause", "start", "finish", "held", "changeover", "vacated"
 
 
@@ -33,11 +34,7 @@ class Operation:
     cause: Cause
     waited_for: "Operation | None" = None
     held: int = 0
-
-    @property
-    def has_begun(self) -> bool:
-        """Whether it began before now, so that it cannot move."""
-        return self.cause is Cause.BEGUN
+    has_begun: bool = False  # before now, so that it cannot move
 
 
 class Timetable:
@@ -107,12 +104,12 @@ class Timetable:
         station = [index for index, machines in enumerate(self.stations) for _ in machines]
         for part, machine, start, finish, changeover, vacated in progress.begun.tolist():
             left = max(finish, self.now) if vacated < 0 else vacated
-            self.routes[part].append(
-                Operation(
-                    part, station[machine], machine, start, finish, changeover, 0, left, Cause.BEGUN
-                )
+            times = start, finish, changeover, 0, left
+            operation = Operation(
+                part, station[machine], machine, *times, Cause.BEGUN, has_begun=True
             )
-            self.worked[machine].append(self.routes[part][-1])
+            self.routes[part].append(operation)
+            self.worked[machine].append(operation)
             self.blocking = self.blocking | {part} if vacated < 0 else self.blocking - {part}
         for operations in self.worked:
             operations.sort(key=lambda operation: operation.start)
@@ -130,11 +127,11 @@ class Timetable:
 
     def _book(self, part: int, station: int, arrival: int) -> Operation:
         """On the machine where it finishes first, after all parts already given to that."""
-        offers = [
-            self._offer(part, station, machine, arrival)
-            for machine in self._machines(part, station)
-        ]
-        operation = min(offers, key=lambda offer: (offer.finish, offer.changeover, -offer.room))
+        first, *others = self._machines(part, station)
+        operation = self._offer(part, station, first, arrival)
+        for machine in others:
+            offers = operation, self._offer(part, station, machine, arrival)
+            operation = min(offers, key=lambda offer: (offer.finish, offer.changeover, -offer.room))
         self.routes[part].append(operation)
         self.worked[operation.machine].append(operation)
         return operation
@@ -142,7 +139,7 @@ class Timetable:
     def _offer(self, part: int, station: int, machine: int, arrival: int) -> Operation:
         uptime, family, progress = self.uptime[machine], self.family[part], self.ticks.progress
         last = self.worked[machine][-1] if self.worked[machine] else None
-        room, changeover, cause = last.vacated if last else 0, 0, Cause.MACHINE
+        room, changeover, cause = last.vacated if last else 0, 0, _MACHINE
         if progress and (last is None or last.has_begun):
             changeover = int(progress.first_changeover[machine, family])
             if room <= self.now:
@@ -152,7 +149,7 @@ class Timetable:
         ready = uptime.after(room, changeover)
         if arrival >= ready:
             route = self.routes[part]
-            cause, last = (Cause.ARRIVAL, route[-1]) if route else (Cause.RELEASE, None)
+            cause, last = (_ARRIVAL, route[-1]) if route else (Cause.RELEASE, None)
         start = uptime.start(max(arrival, ready))
         finish = uptime.after(start, self.busy[part][machine])
         return Operation(
