@@ -11,7 +11,7 @@ from pathlib import Path
 from common import table
 
 RELEASE = "c44ca92"
-ROUNDS = {"NEPSO": 5, "evaluate": 25, "Schedule": 25}
+ROUNDS = {"NEPSO": 3, "evaluate": 25, "Schedule": 25}
 ROOT = Path(__file__).parents[1]
 Worker = subprocess.Popen[str]
 
