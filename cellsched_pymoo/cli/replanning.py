@@ -66,7 +66,9 @@ def _joined(name: str, earlier: list[str], new: tuple[str, ...], cell: "Cell") -
     """One flag's earlier values, for what is still there, and then its new ones."""
     if any(key is None for key, _ in pairs(new)):
         return new
-    known = (None, *getattr(cell, RULES[name].axis or "stations"))
+    known = {None, *cell.parts, *cell.stations, *cell.machines}
+    if name == "failures":  # Its values hold a comma.
+        return *(text for text in earlier if text.partition("=")[0].strip() in known), *new
     kept = (
         value if key is None else f"{key}={value}" for key, value in pairs(earlier) if key in known
     )

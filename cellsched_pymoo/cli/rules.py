@@ -1,7 +1,7 @@
 """From the text of the flags to the rules of a cell."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..schema.rules import Holder, held_by
@@ -21,7 +21,7 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
         cell = cell.with_parallel({str(name): _whole(n) for name, n in counts.items()})
     changes: dict[str, Any] = {}
     for rule in held_by(Holder.CELL):
-        if rule.axis and rule.flag and rule.name in rules:
+        if rule.axis in ("stations", "parts") and rule.flag and rule.name in rules:
             name, flag, known = rule.name, rule.flag.name, getattr(cell, rule.axis)
             given = _by_name(flag, rules[name])
             usual = given.pop(None, getattr(cell, name))
@@ -31,6 +31,25 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
                 remark(
                     f"Note: {flag} has no effect at {known[0]}: parts wait for it outside the line."
                 )
+    if "variation" in rules:
+        given = _by_name("--variation", rules["variation"])
+        usual = given.pop(None, 0 if cell.variation is None else cell.variation)
+        changes["variation"] = table = np.array(
+            np.broadcast_to(usual, cell.processing.shape), float
+        )
+        for machine, share in _on_machines("--variation", given, cell).items():
+            table[:, cell.machines.index(machine)] = share
+    if "failures" in rules:
+        changes["failures"] = {**(cell.failures or {})}
+        for text in rules["failures"]:
+            for name, times in re.findall(r"(.+?)=([^,=]*,[^,=]*)(?:,|$)", text) or [(text, "")]:
+                if not times:
+                    example = f"{cell.machines[0]}=2400,60"
+                    raise ValueError(
+                        f"--failures takes MACHINE=BETWEEN,REPAIR, as in {example}; got {text!r}."
+                    )
+                pair = [_number("--failures", time) for time in times.split(",")]
+                changes["failures"] |= _on_machines("--failures", {name.strip(): pair}, cell)
     if "downtime" in rules:
         changes["downtime"] = downtime = {
             name: [*own] for name, own in (cell.downtime or {}).items()
@@ -50,6 +69,12 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
     return cell
 
 
+def _on_machines(flag: str, given: Mapping[Any, Any], cell: "Cell") -> dict[str, Any]:
+    from ..model.stations import by_machine
+
+    return by_machine(flag, given, cell.machines, cell.station or cell.machines)
+
+
 def pairs(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:
     for text in texts:
         # A lone name may hold a comma.
@@ -64,7 +89,7 @@ def _by_name(flag: str, texts: Iterable[str]) -> dict[str | None, float]:
 
 def _number(flag: str, text: str) -> float:
     try:
-        return float(text)
+        return float(text[:-1]) / 100 if flag == "--variation" and text[-1:] == "%" else float(text)
     except ValueError:
         raise ValueError(f"{flag} takes a number, such as 2 or 1.5; got {text!r}.") from None
 

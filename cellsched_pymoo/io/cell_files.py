@@ -127,8 +127,9 @@ def _changeover_rows(cell: Cell) -> Rows:
 def rule_tables(
     cell: Cell, spelt: Callable[[str], str] = str, with_dates: bool = False
 ) -> dict[str, Rows]:
-    """The stations and the downtime, if the cell has them."""
+    """The stations, downtime, variation and failures, if the cell has them."""
     tables = {"stations": _station_rows(cell), "downtime": _downtime_rows(cell)}
+    tables |= {"variation": _variation_rows(cell), "failures": _failure_rows(cell)}
     if with_dates:
         tables["downtime"] = [
             [
@@ -166,6 +167,26 @@ def _station_rows(cell: Cell) -> Rows:
 def _downtime_rows(cell: Cell) -> Rows:
     rows = [[name, *spell] for name, own in (cell.downtime or {}).items() for spell in own]
     return [["machine", "down from", "down to"], *rows] if rows else []
+
+
+def _variation_rows(cell: Cell) -> Rows:
+    if (table := cell.variation) is None:
+        return []
+    if (table == table[0]).all():
+        return [
+            ["machine", "variation"],
+            *map(list, zip(cell.machines, table[0].tolist(), strict=True)),
+        ]
+    rows = (
+        [cell.machines[m], cell.parts[part], table[part, m].item()]
+        for part, m in np.argwhere(table)
+    )
+    return [["machine", "part", "variation"], *rows]
+
+
+def _failure_rows(cell: Cell) -> Rows:
+    rows = [[name, *times] for name, times in (cell.failures or {}).items()]
+    return [["machine", "time between failures", "time to repair"], *rows] if rows else []
 
 
 def _calendar_tables(cell: Cell) -> dict[str, Rows]:

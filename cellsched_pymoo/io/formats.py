@@ -51,7 +51,7 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-CELL = Format("cellsched cell", 2)
-RESULT = Format("cellsched result", 2)
-STUDY = Format("cellsched study", 2)
-RUN = Format("cellsched run", 2)
+CELL = Format("cellsched cell", 3)
+RESULT = Format("cellsched result", 3)
+STUDY = Format("cellsched study", 3)
+RUN = Format("cellsched run", 3)

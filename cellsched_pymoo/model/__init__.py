@@ -4,5 +4,6 @@ from .calendar import Calendar
 from .cell import Cell
 from .objectives import DISPATCH_RULES, OBJECTIVES
 from .schedule import Schedule
+from .simulation import Simulation
 
-__all__ = ["DISPATCH_RULES", "OBJECTIVES", "Calendar", "Cell", "Schedule"]
+__all__ = ["DISPATCH_RULES", "OBJECTIVES", "Calendar", "Cell", "Schedule", "Simulation"]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..schema.rules import Holder, held_by, in_force, require_mix
-from ..schema.ticks import Ticks
+from ..schema.ticks import Noise, Ticks
 from ..util.arrays import Floats, Integers
 from . import checks
 from .calendar import Calendar
@@ -21,13 +21,14 @@ from .families import changeover_table, index_families
 from .stations import overlaps, require_one_transport, station_indices, station_names, upper_limits
 from .tables import checked_table, require, shaped
 from .ticks import to_ticks
+from .variation import Failures, failures_by_machine, variation_table
 
 REAL_FIELDS = tuple(rule.name for rule in held_by(Holder.CELL) if rule.tick)
 FIELDS = (
     *("processing", "setup", "transport", "parts", "machines", "quantity", "release", "due"),
     *("weight", "family", "families", "changeover"),
     *REAL_FIELDS,
-    *("calendar", "details"),
+    *("calendar", "details", "variation", "failures"),
 )
 
 
@@ -58,6 +59,9 @@ class Cell:
         calendar: A `Calendar`. With one, release, due and downtime may be given as dates.
         details: {heading: one text a part}, such as the customer, for the lists that are handed
             out. They have no bearing on whether two cells are equal.
+        variation: Standard deviation over mean of each operation's busy time: one number, a
+            mapping by machine or station, or parts x machines.
+        failures: {machine or station: (mean busy time between failures, mean repair time)}.
     """
 
     processing: Floats
@@ -80,6 +84,8 @@ class Cell:
     downtime: Mapping[str, Spells] | None = None
     calendar: Calendar | None = None
     details: Mapping[str, tuple[str, ...]] | None = None
+    variation: Floats | None = None
+    failures: Failures | None = None
 
     def __init__(
         self,
@@ -103,6 +109,8 @@ class Cell:
         downtime: Mapping[str, Any] | None = None,
         calendar: Calendar | Mapping[str, Any] | None = None,
         details: Mapping[str, Iterable[object]] | None = None,
+        variation: Any = None,
+        failures: Mapping[str, Any] | None = None,
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(Cell, unknown)
@@ -157,6 +165,7 @@ class Cell:
         station = station_names(station, machine_names)
         by_station = [("at station", tuple(dict.fromkeys(station or machine_names)))]
         spells = downtime_by_machine(downtime, machine_names, station or machine_names)
+        failing = failures_by_machine(failures, machine_names, station or machine_names)
         values: dict[str, Any] = {
             "processing": work,
             "setup": setups,
@@ -174,6 +183,8 @@ class Cell:
             "downtime": spells and MappingProxyType(spells),
             "calendar": calendar,
             "details": _details(details, n_parts),
+            "variation": variation_table(variation, by_both, station or machine_names),
+            "failures": failing and MappingProxyType(failing),
         }
         vars(self).update(values, parts=part_names, machines=machine_names, families=family_names)
         require_one_transport(self.transport, self.station_index, by_both)
@@ -260,18 +271,21 @@ class Cell:
             for machine, count in zip(self.machines, copies, strict=True)
             for number in range(count)
         ]
-        spells = self.downtime or {}
+
+        def copied(values: Mapping[str, Any] | None) -> dict[str, Any]:
+            pairs = zip(names, (self.machines[machine] for machine in source), strict=True)
+            return {new: values[old] for new, old in pairs if values and old in values}
+
         return self.replace(
             processing=self.processing[:, source],
             setup=self.setup[:, source],
             transport=self.transport[:, source],
             changeover=None if self.changeover is None else self.changeover[source],
+            variation=None if self.variation is None else self.variation[:, source],
             machines=names,
             station=[station[machine] for machine in source],
-            downtime={
-                name: spells.get(self.machines[machine], ())
-                for name, machine in zip(names, source, strict=True)
-            },
+            downtime=copied(self.downtime),
+            failures=copied(self.failures),
         )
 
     def to_ticks(self, also: Sequence[float] = ()) -> Ticks:
@@ -283,7 +297,7 @@ class Cell:
             downtime = [
                 np.reshape(self.all_downtime.get(name, ()), (-1, 2)) for name in self.machines
             ]
-        return to_ticks(
+        ticks = to_ticks(
             self.processing,
             self.setup,
             self.transport,
@@ -299,6 +313,21 @@ class Cell:
             max_wait=self.max_wait,
             downtime=downtime,
             also=also,
+        )
+        return ticks._replace(noise=self._noise(ticks.per_unit)) if self._varies else ticks
+
+    @property
+    def _varies(self) -> bool:
+        return bool(self.failures or (self.variation is not None and self.variation.any()))
+
+    def _noise(self, per_unit: float) -> Noise:
+        failures = [(self.failures or {}).get(name, (np.inf, 0)) for name in self.machines]
+        between, repair = np.transpose(failures) * per_unit
+        lot = self.quantity
+        batch = lot if self.transfer is None else np.minimum(self.transfer, lot)
+        variation = 0 * self.processing if self.variation is None else self.variation
+        return Noise(
+            variation, 1 / between, repair, 1 - batch / lot, (lot - 1) // batch * batch / lot
         )
 
     def indices(self, parts: Iterable[object], what: str = "sequence") -> list[int]:
@@ -346,6 +375,8 @@ class Cell:
     def _substance(self) -> list[Any]:
         """The arguments, but with the families in use in order of name."""
         values = self._arguments() | {"details": None}
+        if self.variation is not None and not self.variation.any():
+            values["variation"] = None
         if self.calendar and not (
             self.calendar.shifts or self.calendar.holidays or self.calendar.own_shifts
         ):

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..util.arrays import Floats, Integers
-from . import text
+from ..util.threads import available_cores
+from . import checks, text
 from .cell import Cell
 from .downtime import time_down
 from .lists import DATED, for_people, when
-from .objectives import unit_of_objective
+from .objectives import OBJECTIVES, unit_of_objective
 from .past import Past
 from .policy import Policy
+from .simulation import Simulation
 from .timetable import Timetable
 
 _TABLES = "start", "finish", "wait", "changeover", "changeover_start", "setup_finish", "blocked"
@@ -129,6 +131,31 @@ class Schedule:
     def late_parts(self) -> list[int]:
         """The parts that finish after their due time, in sequence order."""
         return [int(part) for part in self.sequence if self.tardiness[part] > 0]
+
+    def simulate(self, runs: int = 2000, seed: int = 0) -> Simulation:
+        """Work to this plan so many times, with the cell's `variation` and `failures`.
+
+        Each machine keeps its planned operations in their order, and each starts as soon as it can,
+        but for the delays that pull or a wait limit planned. A seed gives a part the same time on
+        a machine in every plan of the cell, so that plans compare closely.
+        """
+        from ..kernels.engine import Simulator, Stream  # Nothing else here needs the compiler.
+
+        runs, seed = checks.whole_number("runs", runs), checks.whole_number("seed", seed, least=0)
+        ticks = self.policy.ticks(self.cell)
+        simulator = Simulator(ticks)
+        plans = simulator.plans(self.sequence[None], self.start[None])
+        outcome = simulator.run(
+            plans, runs, Stream.SHOWN, seed, detail=1, n_threads=available_cores()
+        )
+        (completion,), means = outcome.completions, outcome.metrics[0].tolist()
+        return Simulation(
+            completion,
+            on_time=(completion <= ticks.due / ticks.per_unit).mean(axis=0),
+            all_on_time=float(outcome.all_on_time[0]),
+            wait_broken=float(outcome.wait_broken[0]),
+            metrics={name: means[OBJECTIVES.index(name)] for name in self.metrics},
+        )
 
     def wip_over_time(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """The times at which WIP changes, and the parts in the line from each time on.

@@ -39,6 +39,16 @@ def station_names(station: Any, machines: tuple[str, ...]) -> tuple[str, ...] | 
     return None if tuple(names) == machines else tuple(names)
 
 
+def by_machine(
+    what: str, given: Mapping[str, Any], machines: tuple[str, ...], station: tuple[str, ...]
+) -> dict[str, Any]:
+    """A station's value goes to each of its machines that has none of its own."""
+    for name in given:
+        checks.one_of(f"machine or station in {what}:", name, dict.fromkeys((*machines, *station)))
+    names = zip(machines, station, strict=True)
+    return {own: given.get(own, given.get(at)) for own, at in names if own in given or at in given}
+
+
 def station_indices(names: Sequence[str]) -> Integers:
     """For each machine, the number of its station."""
     return np.cumsum([0, *(left != right for left, right in pairwise(names))])

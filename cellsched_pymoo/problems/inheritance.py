@@ -103,6 +103,8 @@ def _with_values(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
     values = getattr(earlier, rule.name)
     if rule.axis is None:
         return cell.replace(**{rule.name: values})
+    if isinstance(values, Mapping):
+        return cell.replace(**{rule.name: {n: v for n, v in values.items() if n in cell.machines}})
     if (values == values[0]).all():
         return cell.replace(**{rule.name: values[0]})
     pairs = zip(getattr(earlier, rule.axis), values.tolist(), strict=True)
@@ -131,6 +133,15 @@ def _with_changeovers(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
     return cell.replace(changeover=times)
 
 
+def _with_variation(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    """A new part, or a new machine, varies as the others do on average."""
+    assert earlier.variation is not None
+    known = np.pad(earlier.variation, (0, 1), "mean").round(12)
+    parts = [_place(earlier.parts, name) for name in cell.parts]
+    machines = [_place(earlier.machines, name) for name in cell.machines]
+    return cell.replace(variation=known[np.ix_(parts, machines)])
+
+
 def _place(names: tuple[str, ...], name: str) -> int:
     return names.index(name) if name in names else -1
 
@@ -138,4 +149,5 @@ def _place(names: tuple[str, ...], name: str) -> int:
 _CARRIERS: dict[str, Callable[[Rule, Cell, Cell], Cell]] = {
     "station": _with_stations,
     "changeover": _with_changeovers,
+    "variation": _with_variation,
 }

@@ -41,6 +41,8 @@ def _listed(entries: Entries, joint: str, separator: str) -> str:
 def _entries(rule: Rule, cell: Cell, value: Any) -> Entries:
     if rule.name in _SPELLERS:
         return _SPELLERS[rule.name](cell, value)
+    if rule.name == "variation":  # Where it differs by part, a machine's mean stands for all.
+        value = value.mean(axis=0).round(9)
     if rule.axis is None or np.all(value == np.ravel(value)[0]):
         return [(None, value if isinstance(value, str) else text.number(np.ravel(value)[0]))]
     pairs = zip(getattr(cell, rule.axis), value, strict=True)
@@ -68,6 +70,9 @@ _SPELLERS: dict[str, Callable[[Cell, Any], Entries]] = {
         (name, f"{_moment(cell, begin)}..{_moment(cell, end, False)}")
         for name, spells in (cell.downtime or {}).items()
         for begin, end in spells
+    ],
+    "failures": lambda cell, failures: [
+        (name, ",".join(map(text.number, times))) for name, times in failures.items()
     ],
     "past": lambda cell, past: [(None, _moment(cell, past.now))],
     "frozen": lambda cell, parts: [(None, cell.parts[part]) for part in parts],

@@ -110,6 +110,16 @@ _TABLE = (
     Rule("downtime", Holder.CELL,
          Flag("--down", "MACHINE=FROM..TO", "It does no work between these times or dates."),
          "Down: {}.", [Method.BY_STATION], default={}, seen_in="all_downtime", tick="downtime"),
+    # The planned times stay as they are. Only a problem with scenarios is scored differently.
+    Rule("variation", Holder.CELL,
+         Flag("--variation", "[MACHINE=]SHARE",
+              "How much times vary, as standard deviation over mean. With due times and no "
+              "--objectives, solve assumes 0.1."),
+         "Times vary by {} of their mean.", Method, axis="machines"),
+    Rule("failures", Holder.CELL,
+         Flag("--failures", "MACHINE=BETWEEN,REPAIR",
+              "Its mean busy time between failures, and its mean repair time."),
+         "Mean times between failures, and to repair: {}.", Method, axis="machines"),
     Rule("dispatch", Holder.POLICY,
          Flag("--dispatch", "RULE",
               "Which part a machine takes next: sequence (default), priority or fifo.", str),

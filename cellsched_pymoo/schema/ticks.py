@@ -22,6 +22,17 @@ class Progress(NamedTuple):
     allowed: NDArray[np.bool_]  # [part, machine]
 
 
+class Noise(NamedTuple):
+    """How the busy times vary from one run to the next."""
+
+    variation: Floats  # [part, machine]: standard deviation over mean
+    failure_rate: Floats  # by machine: failures for each tick of work
+    repair: Floats  # by machine: the mean, in ticks
+    # By part: the share of the lot after its first transfer batch, and before its last.
+    after_first_batch: Floats
+    before_last_batch: Floats
+
+
 class Ticks(NamedTuple):
     """A cell's numbers, scaled. Due times (infinite if none) and weights are whole floats."""
 
@@ -41,6 +52,7 @@ class Ticks(NamedTuple):
     buffer: Floats | None = None  # by station
     max_wait: Floats | None = None
     downtime: tuple[Integers, ...] | None = None  # by machine: rows of (from, to)
+    noise: Noise | None = None
     # How the cell is run.
     progress: Progress | None = None
     dispatch: str = "sequence"

@@ -48,6 +48,8 @@ EXAMPLES = {
     "max_wait": ({"max_wait": 1}, ["--max-wait", 1], "wait: 1"),
     "transfer": ({"transfer": {"B": 1}}, ["--transfer", "B=1"], "B 1"),
     "downtime": ({"downtime": {"Mill": [(12, 15)]}}, ["--down", "Mill=12..15"], "Mill 12..15"),
+    "variation": ({"variation": {"Mill": 0.2}}, ["--variation", "Mill=20%"], "Mill 0.2"),
+    "failures": ({"failures": {"Saw": (40, 3)}}, ["--failures", "Saw=40,3"], "Saw 40,3"),
     "dispatch": ({"dispatch": "fifo"}, ["--dispatch", "fifo"], "fifo"),
     "timing": ({"timing": "pull"}, ["--timing", "pull"], "pull"),
     "safety": ({"timing": "pull", "safety": 1}, ["--timing", "pull", "--safety", 1], "1 early"),

@@ -23,6 +23,7 @@ from .base import Engine, Landscape, Workspace
 from .choice import engine_for
 from .constructions import Construction, FlowTimeBeams, MakespanBeams
 from .in_sequence import SMALLEST_BATCH
+from .simulator import Simulator, Stream
 
 __all__ = [
     "ALL_METRICS",
@@ -49,7 +50,9 @@ __all__ = [
     "Landscape",
     "MakespanBeams",
     "Scalarization",
+    "Simulator",
     "StepSizes",
+    "Stream",
     "Walk",
     "Workspace",
     "engine_for",

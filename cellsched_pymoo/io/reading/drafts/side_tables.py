@@ -1,7 +1,9 @@
-"""The tables of stations and of downtime."""
+"""The tables that describe machines: their stations, limits, variation, failures and downtime."""
 
 from collections import Counter
 from typing import Any
+
+import numpy as np
 
 from ....model.cell import Cell
 from ..options import CellFileError
@@ -11,6 +13,12 @@ from ..values.dates import is_date, moments
 from ..values.numbers import Numbers, durations, parsed
 from ..words import as_name, folded, side_role_of
 from .draft import match_names
+
+_FATES = {
+    "count": "the number of machines",
+    "between_failures": "the mean time between failures",
+    "repair": "the mean time to repair",
+}
 
 
 def with_stations(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> Cell:
@@ -26,11 +34,11 @@ def with_stations(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> C
     if "machine" not in roles and "station" not in roles:
         roles[0] = "station"
     for column, role in enumerate(roles):
-        if role in STATION_ROLES:
+        if role in STATION_ROLES or (role == "part" and "variation" in roles):
             context.fate(
                 table.source,
                 table.column_places[column],
-                {"count": "the number of machines"}.get(role, f"the {role}"),
+                _FATES.get(role, f"the {role}"),
             )
         elif role != "ignore" and table.is_numeric(column):
             context.warn(
@@ -79,7 +87,51 @@ def with_stations(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> C
         for name, n in given.pop("count", {}).items()
         if n != list(station.values()).count(name)
     }
-    return cell.replace(station=list(station.values()), **given).with_parallel(wanted)
+    cell = cell.replace(station=list(station.values()), **given)
+    if "variation" in roles:
+        cell = _with_variation(cell, table, roles, names, numbers)
+    if {"between_failures", "repair"} & set(roles):
+        cell = _with_failures(cell, table, roles, names, numbers)
+    return cell.with_parallel(wanted)
+
+
+def _with_variation(
+    cell: Cell, table: Table, roles: list[str | None], machines: list[str], numbers: Numbers
+) -> Cell:
+    """From a row a machine, or a row for each part and machine."""
+
+    def share(text: str) -> float:
+        return numbers.amount(text.removesuffix("%").strip(), 0) / (100 if "%" in text else 1)
+
+    variation = np.zeros(cell.processing.shape) if cell.variation is None else cell.variation.copy()
+    parts: list[Any] = [slice(None)] * len(machines)
+    if "part" in roles:
+        found = [*map(as_name, table.column(roles.index("part")))]
+        parts = match_names(table, "part", found, list(cell.parts))
+    stations = np.array(cell.station or cell.machines)
+    columns = {name: stations == name for name in cell.stations}
+    columns |= {name: np.array(cell.machines) == name for name in cell.machines}
+    for part, name, value in zip(
+        parts, machines, parsed(table, roles.index("variation"), share), strict=True
+    ):
+        variation[part, columns[name]] = value
+    return cell.replace(variation=variation)
+
+
+def _with_failures(
+    cell: Cell, table: Table, roles: list[str | None], machines: list[str], numbers: Numbers
+) -> Cell:
+    if not {"between_failures", "repair"} <= set(roles):
+        raise CellFileError(
+            f"{table.source} needs both a time between failures and a time to repair."
+        )
+    between, repair = (
+        durations(table, roles.index(r), numbers) for r in ("between_failures", "repair")
+    )
+    failures = {
+        name: pair for name, *pair in zip(machines, between, repair, strict=True) if any(pair)
+    }
+    return cell.replace(failures={**(cell.failures or {}), **failures})
 
 
 def with_downtime(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> Cell:

@@ -12,6 +12,7 @@ from ..words import TIMES, kind_of, role_of, sheet_kind_of, side_role_of, split_
 from .header import find_table
 
 STATION_ROLES = {"machine", "station", "buffer", "max_wait", "count"}
+STATION_ROLES |= {"variation", "between_failures", "repair"}
 _BY_TITLE = ("stations", "downtime", "shifts", "holidays", "calendar", "orders")
 
 
@@ -66,6 +67,8 @@ def _kind_of_header(entries: list[str]) -> str | None:
         and filled[1:] in ([], ["value"])
     ):
         return kind
+    if roles == ["machine", "part", "variation"]:
+        return "stations"
     return "stations" if len(set(roles)) > 1 and set(roles) <= STATION_ROLES else None
 
 

@@ -65,8 +65,11 @@ class RealGrid(NamedTuple):
     closes: Array  # and of its last
 
 
-def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
-    """Lay out a cell's ticks, in 32 bits if no sequence can overflow them."""
+def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine, RealGrid]:
+    """Lay out a cell's ticks, in 32 bits if no sequence can overflow them.
+
+    `spare` is how much longer than planned the work may take in all.
+    """
     busy, (n_parts, n_machines) = ticks.busy, ticks.busy.shape
     firsts = [machines[0] for machines in ticks.stations]
     longest = np.maximum.reduceat(
@@ -81,7 +84,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder) -> tuple[RealLine, RealGrid]:
     opening = max(
         ticks.release.max(), free_from.max(), *(spells.max(initial=0) for spells in downtime)
     )
-    horizon = int(opening + longest.sum() + transport.sum())
+    horizon = int(opening + longest.sum() + transport.sum()) + spare
     safety = min(ticks.safety, horizon)
     whole = np.int32 if horizon < 2**29 else np.int64
 

@@ -125,7 +125,7 @@ def _aim_along_route(
 
 
 @inlined
-def _block(
+def block(
     switches: int, lanes: RealLanes, operation: Any, chosen: Vector, room: Vector, taken: Vector
 ) -> None:
     """A part keeps its machine until the next, vacated at `room`, or a place before it is free."""
@@ -186,7 +186,7 @@ def _book_route(
         if switches & WAITS:
             store(lanes.finishes, place, booking[FINISH])
         if switches & BUFFERS:
-            _block(switches, lanes, previous, chosen, booking[ROOM], taken)
+            block(switches, lanes, previous, chosen, booking[ROOM], taken)
             previous, chosen = operation, booking[MACHINE]
         changeovers = changeovers + booking[CHANGEOVER]
         clock, place = booking[FINISH] + operation.gap, place + 1

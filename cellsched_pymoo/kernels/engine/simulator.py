@@ -1,0 +1,159 @@
+"""Simulating plans: many runs of each, with times drawn anew for every run."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...schema.ticks import Ticks
+from ...util.arrays import Array
+from ...util.threads import in_threads
+from ..timing.line import N_METRICS, FixedOrder
+from ..timing.real.line import WAITS
+from ..timing.real.machines import RealLanes
+from ..timing.simulation.run import ALL_ON_TIME, N_SUMS, TRACED, WAIT_BROKEN, simulate
+from ..timing.simulation.shop import Shop
+from ..tools.vector import LANES, aligned_zeros
+
+_DRAWS_AT_ONCE = 2**18  # few enough to stay in the cache
+_ENTRIES_AT_ONCE = 2**21  # of the timetables from which plans are made
+_MOST_KEPT = 2**28  # bytes of drawn times
+
+
+class Stream(IntEnum):
+    """What is searched on, chosen by and shown comes from three unrelated sets of runs."""
+
+    SHOWN = 0
+    SEARCHED = 1
+    CHOSEN_BY = 2
+
+
+class Plans(NamedTuple):
+    """[plan, place]: the options in an order fit for simulating, and the floor of each."""
+
+    options: Array
+    floors: Array
+
+
+class Outcome(NamedTuple):
+    """By plan. The chances are shares of the runs; `completions` is [plan, run, part]."""
+
+    metrics: Array
+    all_on_time: Array
+    wait_broken: Array
+    completions: Array
+    operations: Array  # [plan, run, start or finish, part, machine]
+
+
+class Simulator:
+    """For one cell under its rules. `operations` gives the planned timetables of sequences."""
+
+    def __init__(self, ticks: Ticks, operations: Callable[[Array], Array] | None = None) -> None:
+        self.ticks, self._operations, self.shop = ticks, operations, Shop(ticks, FixedOrder(0))
+        self.n_options = len(self.shop.busy)
+        self._groups_at_once = int(np.clip(_DRAWS_AT_ONCE // (LANES * self.n_options), 1, 64))
+        self._kept: dict[tuple[int, int, int], Array] = {}
+
+    @property
+    def follows_from_sequence(self) -> bool:
+        """Whether the sequence alone says which machine works what, with no planned delay."""
+        return not {"dispatch", "station", "timing", "max_wait"} & set(self.ticks.rules)
+
+    def plans(self, sequences: Array, starts: Array | None = None) -> Plans:
+        """`starts` is [row, part, machine], in units of time; by default, the engine's."""
+        shop, line, records = self.shop, self.shop.line, self.shop.options.records
+        times = np.zeros((len(sequences), self.n_options))
+        if starts is not None:
+            times = starts[:, shop.part, shop.machine]
+        elif not self.follows_from_sequence:
+            assert self._operations is not None
+            step = max(_ENTRIES_AT_ONCE // self.ticks.busy.size, 1)
+            for first in range(0, len(sequences), step):
+                tables = self._operations(sequences[first : first + step])
+                times[first : first + step] = tables[:, 0, shop.part, shop.machine]
+        times = np.rint(times * self.ticks.per_unit) * shop.scale
+        # Blocking and cards need whole parts to go in turn. Otherwise, the order of starts will do.
+        keys: Array = times
+        if self.ticks.dispatch == "sequence":
+            keys = np.argsort(sequences)[:, shop.part] * self.n_options + np.arange(self.n_options)
+        keys = np.where(np.isnan(times) | (records["operation"] < 0), np.inf, keys)
+        order = np.argsort(keys)[:, : len(line.operations)]
+        is_kept = np.full(self.n_options, bool(line.switches & WAITS))
+        if self.ticks.timing == "pull":
+            is_kept |= records["is_first"] & (line.parts["entered"][shop.part] < 0)
+        floors = np.take_along_axis(np.where(is_kept, times, 0), order, axis=1)
+        return Plans(order.astype(np.int32), floors.astype(line.busy.dtype))
+
+    def run(
+        self,
+        plans: Plans,
+        n_runs: int,
+        stream: Stream,
+        seed: int = 0,
+        *,
+        detail: int = 0,
+        n_threads: int = 1,
+    ) -> Outcome:
+        """`detail` 1 adds the completions, and 2 the operations as well."""
+        line, n_plans, step = self.shop.line, len(plans.options), LANES * self._groups_at_once
+        n_parts, n_machines = self.ticks.busy.shape
+        completions = np.empty((n_plans, n_runs, n_parts if detail else 0))
+        operations = np.full((n_plans, n_runs, 2, n_parts if detail > 1 else 0, n_machines), np.nan)
+
+        def run_block(first: int) -> Array:
+            count, sums = min(step, n_runs - first), np.zeros((n_plans, N_SUMS))
+            n_traced = TRACED * len(line.operations) if detail > 1 or line.switches & WAITS else 0
+            details = [
+                np.ascontiguousarray(each[:, first : first + count])
+                for each in (completions, operations)
+            ]
+            simulate(
+                line,
+                self.shop.options.with_own_arrays(),
+                RealLanes.of(line),
+                plans.options,
+                plans.floors.copy(),
+                self._planned,
+                self.drawn(stream, seed, first // step),
+                count,
+                aligned_zeros((n_traced, LANES), line.busy.dtype),
+                sums,
+                *details,
+            )
+            completions[:, first : first + count], operations[:, first : first + count] = details
+            return sums
+
+        means = np.sum(in_threads(run_block, range(0, n_runs, step), n_threads), axis=0) / n_runs
+        if detail > 1 and self.ticks.progress is not None:
+            part, machine, start, finish = self.ticks.progress.begun[:, :4].T
+            operations[:, :, 0, part, machine] = start * self.shop.scale
+            operations[:, :, 1, part, machine] = finish * self.shop.scale
+        completions /= line.ticks_per_unit
+        operations /= line.ticks_per_unit
+        return Outcome(
+            means[:, :N_METRICS],
+            means[:, ALL_ON_TIME],
+            means[:, WAIT_BROKEN],
+            completions,
+            operations,
+        )
+
+    def drawn(self, stream: Stream, seed: int, block: int) -> Array:
+        """One block of times. Those that are searched on are kept, as each evaluation uses them."""
+        key = int(stream), seed, block
+        if key in self._kept:
+            return self._kept[key]
+        times = self.shop.drawn([*key], self._groups_at_once)
+        if stream is Stream.SEARCHED and (block + 1) * times.nbytes <= _MOST_KEPT:
+            self._kept[key] = times
+        return times
+
+    @cached_property
+    def _planned(self) -> Array:
+        return (
+            self.shop.planned()
+            if self.shop.line.switches & WAITS
+            else self.shop.line.busy[None, :0]
+        )

@@ -1,0 +1,1 @@
+"""Working a plan through drawn times, with one run in each lane."""
