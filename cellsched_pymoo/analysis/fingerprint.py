@@ -13,6 +13,8 @@ import numpy as np
 _INCIDENTAL = frozenset(
     [
         "engine",
+        "_simulator",
+        "_planned",
         "columns",
         "all_downtime",
         "details",

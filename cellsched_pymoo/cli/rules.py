@@ -54,13 +54,13 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
         changes["downtime"] = downtime = {
             name: [*own] for name, own in (cell.downtime or {}).items()
         }
-        for machine, text in pairs(rules["downtime"]):
+        for where, text in pairs(rules["downtime"]):
             begin, dots, end = text.partition("..")
-            if machine is None or not dots:
+            if where is None or not dots:
                 raise ValueError(
                     f"--down takes MACHINE=FROM..TO, as in {cell.machines[0]}=5..8; got {text!r}."
                 )
-            downtime.setdefault(machine, []).append(
+            downtime.setdefault(where, []).append(
                 (moment("--down", begin, cell), moment("--down", end, cell, begin))
             )
     cell = cell.replace(**changes) if changes else cell

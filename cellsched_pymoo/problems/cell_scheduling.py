@@ -1,5 +1,6 @@
 """The sequencing of a cell as a pymoo problem."""
 
+import copy
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -9,7 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from ..kernels.engine import N_METRICS, WIP, Engine, FixedOrder, Front, engine_for, in_order
+from ..kernels.engine import (
+    N_METRICS,
+    WIP,
+    Engine,
+    FixedOrder,
+    Front,
+    Simulator,
+    engine_for,
+    in_order,
+)
 from ..model import OBJECTIVES, Cell, Schedule, checks
 from ..model.past import Past
 from ..model.policy import Policy
@@ -17,6 +27,7 @@ from ..schema.rules import Holder, held_by, in_force
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
+from .means import affordable_runs, mean_metrics
 from .objective import (
     Objective,
     Timetables,
@@ -33,6 +44,7 @@ FLAT_WIP = (
 )
 _EXCESS = "excess over the limits"
 _SETTINGS = ("cell", "objectives", *(rule.name for rule in held_by(Holder.POLICY, Holder.PROBLEM)))
+_REBUILT = ("engine", "_simulator", "_planned")  # after a change, or after unpickling
 _EVALUATION = (
     "evaluate",
     "do",
@@ -73,6 +85,8 @@ class CellSchedulingProblem(Problem):
             repairs for this too.
         limits: {objective: the most that it may be}, searched or not. Each is a constraint,
             after those of a subclass.
+        scenarios: On a cell that varies, objectives and limits are means over so many fixed runs:
+            by default up to 512, and fewer on a large cell. 0 scores the planned times.
     """
 
     cell: Cell
@@ -90,6 +104,7 @@ class CellSchedulingProblem(Problem):
     own_objectives: dict[str, Objective] = {}  # noqa: RUF012
     # Evaluations by operators that were not told their algorithm. Its next evaluation counts them.
     _n_uncounted = 0
+    _asked_scenarios: int | None = None
 
     def __init__(
         self,
@@ -107,13 +122,14 @@ class CellSchedulingProblem(Problem):
         frozen: Iterable[str | int] = (),
         precedence: Iterable[Sequence[str | int]] = (),
         limits: Mapping[Any, float] | None = None,
+        scenarios: int | None = None,
         n_ieq_constr: int = 0,
         n_eq_constr: int = 0,
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(CellSchedulingProblem, unknown)
         policy = Policy.of(dispatch, timing, safety, wip_cap, past)
-        self._settle(cell, objectives, frozen, precedence, limits, policy)
+        self._settle(cell, objectives, frozen, precedence, limits, scenarios, policy)
         policy.fitted(cell)
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)
         self._flatness_checked = False
@@ -153,7 +169,7 @@ class CellSchedulingProblem(Problem):
         given = {each: getattr(self, each) for each in _SETTINGS}
         given["objectives"] = [own.get(each, each) for each in self.objectives]
         given["limits"] = {own.get(each, each): most for each, most in self.limits.items()}
-        given[name] = value
+        given |= {"scenarios": self._asked_scenarios, name: value}
         if getattr(given["cell"], "n_parts", self.n_var) != self.n_var:
             raise ValueError(f"This problem is for {self.n_var} parts. Build one for the new cell.")
         policy = Policy.of(**{rule.name: given.pop(rule.name) for rule in held_by(Holder.POLICY)})
@@ -163,7 +179,14 @@ class CellSchedulingProblem(Problem):
             self.n_obj = len(self.objectives)
 
     def _settle(
-        self, cell: Cell, objectives: Any, frozen: Any, precedence: Any, limits: Any, policy: Policy
+        self,
+        cell: Cell,
+        objectives: Any,
+        frozen: Any,
+        precedence: Any,
+        limits: Any,
+        scenarios: Any,
+        policy: Policy,
     ) -> None:
         """Check all of these, then keep them and forget what was worked out from the old ones."""
         if not isinstance(cell, Cell):
@@ -184,9 +207,12 @@ class CellSchedulingProblem(Problem):
             precedence=checked_precedence(cell, precedence, head),
             limits={name_of(each): limit for each, limit in limited.items()},
             own_objectives={each.name: each for each in own},
+            _asked_scenarios=None
+            if scenarios is None
+            else checks.whole_number("scenarios", scenarios, least=0),
         )
         self._columns = self._columns_of(names)
-        for cached in ("engine", "columns"):
+        for cached in ("columns", *_REBUILT):
             self.__dict__.pop(cached, None)
 
     def schedule(self, x: Any) -> Schedule:
@@ -224,7 +250,7 @@ class CellSchedulingProblem(Problem):
             return np.column_stack([found[n] if n in found else self.values(X, [n]) for n in names])
         for name in names:
             require_data(name, self.cell)
-        measure = self.engine.score if set(names) <= set(OBJECTIVES) else self.metrics
+        measure = self._built_in if set(names) <= set(OBJECTIVES) else self.metrics
         return measure(sequences)[:, self._columns_of(names)]
 
     def encode(self, sequences: Array) -> Array:
@@ -248,9 +274,13 @@ class CellSchedulingProblem(Problem):
     def metrics(self, sequences: Array, in_batches: bool = False) -> Array:
         """[row, metric]: every built-in objective, and then the problem's own."""
         if not self.own_objectives:
-            return (self.engine.score_population if in_batches else self.engine.score)(sequences)
+            return self._built_in(sequences, in_batches)
+        if self.scenarios:
+            return mean_metrics(
+                self._simulator, self.scenarios, sequences, self.own_objectives.values()
+            )
         metrics, completion = self.engine.score_and_complete(sequences)
-        timetables = Timetables(self.engine, sequences, completion)
+        timetables = Timetables(self.engine.operations, sequences, completion)
         return np.column_stack(
             [metrics, *(each(timetables) for each in self.own_objectives.values())]
         )
@@ -309,8 +339,16 @@ class CellSchedulingProblem(Problem):
 
     @property
     def is_compiled(self) -> bool:
-        """Whether the kernels give what `evaluate` gives: nothing overridden, and nothing own."""
-        return not (self.own_objectives or self._is_overridden)
+        """Whether the engine gives what `evaluate` gives: nothing overridden, own or simulated."""
+        return not (self.own_objectives or self._is_overridden or self.scenarios)
+
+    @property
+    def scenarios(self) -> int:
+        """How many runs the objectives are means of; 0 where the planned times are scored."""
+        if self.cell.ticks.noise is None:
+            return 0
+        asked = self._asked_scenarios
+        return affordable_runs(self.cell, 2**19, 512) if asked is None else asked
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -395,6 +433,24 @@ class CellSchedulingProblem(Problem):
             )
             out["G"] = np.column_stack([*own, excess])
 
+    @cached_property
+    def _simulator(self) -> Simulator:
+        return Simulator(self.policy.ticks(self.cell), self.engine.operations)
+
+    @cached_property
+    def _planned(self) -> "CellSchedulingProblem":
+        """The same problem, scored at the planned times."""
+        if not self.scenarios:
+            return self
+        planned = copy.copy(self)
+        planned.__dict__.update(_asked_scenarios=0, engine=self.engine, _flatness_checked=True)
+        return planned
+
+    def _built_in(self, sequences: Array, in_batches: bool = False) -> Array:
+        if self.scenarios:
+            return mean_metrics(self._simulator, self.scenarios, sequences)
+        return (self.engine.score_population if in_batches else self.engine.score)(sequences)
+
     @property
     def _rules(self) -> dict[str, Any]:
         """The arguments that give another problem the rules in force, with parts by name."""
@@ -460,7 +516,7 @@ class CellSchedulingProblem(Problem):
         return {
             name: value
             for name, value in super().__getstate__().items()
-            if name not in ("engine", "_n_uncounted")
+            if name not in (*_REBUILT, "_n_uncounted")
         }
 
 

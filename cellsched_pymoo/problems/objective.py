@@ -10,7 +10,6 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels.engine import Engine
 from ..model import checks
 from ..model.cell import Cell
 from ..model.objectives import LATENESS, OBJECTIVES
@@ -20,6 +19,8 @@ from ..util.arrays import Array
 class Timetables:
     """A batch of them, one row a sequence, in the cell's unit of time.
 
+    On a cell that varies, each sequence has a row for every scenario.
+
     Attributes:
         sequences: [row, place]
         completion: [row, part]
@@ -27,8 +28,10 @@ class Timetables:
             are worked out only if asked for.
     """
 
-    def __init__(self, engine: Engine, sequences: Array, completion: Array) -> None:
-        self._engine = engine
+    def __init__(
+        self, operations: Callable[[Array], Array], sequences: Array, completion: Array
+    ) -> None:
+        self._operations_of = operations
         self.sequences, self.completion = _read_only(sequences), _read_only(completion)
 
     @property
@@ -44,7 +47,7 @@ class Timetables:
 
     @cached_property
     def _operations(self) -> Array:
-        return _read_only(self._engine.operations(self.sequences))
+        return _read_only(self._operations_of(self.sequences))
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,8 @@ _TABLE = (
     Rule("limits", Holder.PROBLEM,
          Flag("--limit", "OBJECTIVE=N", "The most that it may be."),
          "At most: {}.", _KERNELS, default={}),
+    Rule("scenarios", Holder.PROBLEM, None,
+         "The search takes means over {} runs.", Method, seen_in="_asked_scenarios"),
 )
 # fmt: on
 RULES = {rule.name: rule for rule in _TABLE}

@@ -57,6 +57,7 @@ EXAMPLES = {
     "past": ({"past": replan(BASE, Schedule(BASE, range(4)), 1).past}, None, "from 1"),
     "frozen": ({"frozen": ["B"]}, ["--freeze", "B"], "begins with B"),
     "precedence": ({"precedence": [("D", "C")]}, ["--before", "D,C"], "D before C"),
+    "scenarios": ({"variation": 0.2, "scenarios": 48}, None, "over 48 runs"),
     "limits": ({"limits": {"makespan": 90}}, ["--limit", "makespan=90"], "makespan 90"),
 }
 # The arguments that are data about the work, or say what is sought and how.
@@ -70,9 +71,7 @@ NO_RULES = {
 EVERY_ORDER = np.array(list(permutations(range(4))))
 each_rule = pytest.mark.parametrize("name", RULES)
 # Under fifo there is no order of work to go on from.
-each_inherited = pytest.mark.parametrize(
-    "name", [name for name, rule in RULES.items() if rule.is_inherited and name != "dispatch"]
-)
+INHERITED = [name for name, rule in RULES.items() if rule.is_inherited and name != "dispatch"]
 
 
 def problem_with(*names, objectives="flow_time"):
@@ -131,6 +130,8 @@ def test_a_mix_is_refused_or_every_engine_times_it_as_the_reference_does(names):
     elif set(names) != {"past", "station"}:  # That past was worked on a single mill.
         problem = problem_with(*names, objectives=("mean_wip", "underutilization", "flow_time"))
         metrics = [problem.schedule(x).metrics for x in EVERY_ORDER]
+        assert (problem.values(EVERY_ORDER) > 0).all()
+        problem.scenarios = 0
         expected = np.array([[row[name] for name in problem.objectives] for row in metrics])
         for copies in (1, 3):  # A large batch may go to another kernel.
             F = problem.evaluate(np.tile(EVERY_ORDER, (copies, 1)), return_values_of=["F"])
@@ -140,6 +141,10 @@ def test_a_mix_is_refused_or_every_engine_times_it_as_the_reference_does(names):
 @each_rule
 def test_cpsat_refuses_it_or_proves_the_enumerated_optimum(name):
     problem = problem_with(name)
+    if problem.scenarios:
+        with pytest.raises(ValueError, match="scenarios=0"):
+            solve_cpsat(problem)
+        problem.scenarios = 0
     if Method.CPSAT in RULES[name].methods:
         least = min(problem.schedule(x).metrics["flow_time"] for x in EVERY_ORDER)
         assert solve_cpsat(problem).model_value == pytest.approx(least)
@@ -150,7 +155,9 @@ def test_cpsat_refuses_it_or_proves_the_enumerated_optimum(name):
 
 @pytest.mark.parametrize("name", [rule.name for rule in held_by(Holder.POLICY, Holder.PROBLEM)])
 def test_it_can_be_set_later_and_given_to_compare(name, tmp_path):
-    options, expected, problem = EXAMPLES[name][0], problem_with(name), problem_with()
+    expected = problem_with(name)
+    options = {key: value for key, value in EXAMPLES[name][0].items() if key != "variation"}
+    problem = CellSchedulingProblem(expected.cell, "flow_time")
     problem.evaluate(EVERY_ORDER)
     for key, value in options.items():
         setattr(problem, key, value)
@@ -158,7 +165,7 @@ def test_it_can_be_set_later_and_given_to_compare(name, tmp_path):
     assert problem.engine.line.n_frozen == len(expected.frozen)
     for _ in range(2):  # The second call resumes.
         study = compare(
-            BASE,
+            expected.cell,
             EDD(),
             None,
             seeds=1,
@@ -170,7 +177,7 @@ def test_it_can_be_set_later_and_given_to_compare(name, tmp_path):
     assert [each._rules for each in study.problems.values()] == [expected._rules]
 
 
-@each_inherited
+@pytest.mark.parametrize("name", INHERITED)
 def test_a_replan_keeps_it_unless_it_is_lifted(name):
     earlier = result_of(problem_with(name))
     assert_states(replan(BASE, earlier, 0), name)
@@ -178,7 +185,7 @@ def test_a_replan_keeps_it_unless_it_is_lifted(name):
         assert_states(replan(BASE, earlier, 0, lift=name), name, holds=False)
 
 
-@each_inherited
+@pytest.mark.parametrize("name", [name for name in INHERITED if EXAMPLES[name][1]])
 def test_its_flag_gives_it_and_holds_through_two_replans(name, cellsched, tmp_path):
     write_cell(BASE, "cell.csv")
     common = "solve", "cell.csv", "--objectives", "flow_time", "--time", 0.05

@@ -106,6 +106,11 @@ def _check(problem: CellSchedulingProblem) -> None:
         raise ValueError(f"The CP-SAT model does not cover {words}. Use exact_front or NEPSO.")
     if problem.n_obj != 1:
         raise ValueError("CP-SAT needs one objective, or weights. For a front, use exact_front.")
+    if problem.scenarios:
+        raise ValueError(
+            "The CP-SAT model cannot prove anything of means over scenarios. Give "
+            "scenarios=0 for the planned times, or use NEPSO."
+        )
     if not problem.is_compiled:
         raise ValueError(
             "The CP-SAT model cannot express a problem's own evaluation or constraints."

@@ -105,6 +105,11 @@ def exact_front(
 
 
 def _check(problem: CellSchedulingProblem, time_limit: float | None) -> None:
+    if problem.scenarios:
+        raise ValueError(
+            "exact_front cannot prove anything of means over scenarios. Give scenarios=0 for the "
+            "planned times, or use NEPSO."
+        )
     if not problem.is_compiled:
         raise ValueError(
             "exact_front cannot prove anything of a problem with its own evaluation or Objective."

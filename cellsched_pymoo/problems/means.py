@@ -1,0 +1,41 @@
+"""Objectives as means over simulated runs."""
+
+from collections.abc import Collection
+from functools import partial
+
+import numpy as np
+
+from ..kernels.engine import LANES, N_METRICS, Simulator, Stream
+from ..model import Cell
+from ..util.arrays import Array
+from .objective import Objective, Timetables
+
+_ENTRIES_AT_ONCE = 2**22
+
+
+def affordable_runs(cell: Cell, operations: int, most: int) -> int:
+    """How many runs come to about so many operations: whole groups of lanes, and one at least."""
+    n_groups = operations // (LANES * np.count_nonzero(cell.processing))
+    return int(np.clip(LANES * n_groups, LANES, most))
+
+
+def mean_metrics(
+    simulator: Simulator, n_runs: int, sequences: Array, own: Collection[Objective] = ()
+) -> Array:
+    """[row, metric]: the built-in objectives and then those given, over the searched runs."""
+    metrics = np.empty((len(sequences), N_METRICS + len(own)))
+    step = max(_ENTRIES_AT_ONCE // (simulator.ticks.busy.size * (n_runs if own else 1)), 1)
+    for first in range(0, len(sequences), step):
+        rows, means = sequences[first : first + step], metrics[first : first + step]
+        run = partial(simulator.run, simulator.plans(rows), n_runs, Stream.SEARCHED)
+        outcome = run(detail=1 if own else 0)
+        means[:, :N_METRICS] = outcome.metrics
+        if own:
+            timetables = Timetables(
+                lambda _, run=run: np.concatenate(run(detail=2).operations),  # type: ignore[misc]
+                np.repeat(rows, n_runs, axis=0),
+                np.concatenate(outcome.completions),
+            )
+            values = [each(timetables).reshape(len(rows), n_runs).mean(axis=1) for each in own]
+            means[:, N_METRICS:] = np.transpose(values)
+    return metrics
