@@ -139,11 +139,11 @@ class Schedule:
         but for the delays that pull or a wait limit planned. A seed gives a part the same time on
         a machine in every plan of the cell, so that plans compare closely.
         """
-        from ..kernels.engine import Simulator, Stream  # Nothing else here needs the compiler.
+        from ..kernels.engine import FixedOrder, Simulator, Stream  # They load the compiler.
 
         runs, seed = checks.whole_number("runs", runs), checks.whole_number("seed", seed, least=0)
         ticks = self.policy.ticks(self.cell)
-        simulator = Simulator(ticks)
+        simulator = Simulator(ticks, FixedOrder(0))
         plans = simulator.plans(self.sequence[None], self.start[None])
         outcome = simulator.run(
             plans, runs, Stream.SHOWN, seed, detail=1, n_threads=available_cores()

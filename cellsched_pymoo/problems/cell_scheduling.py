@@ -379,9 +379,7 @@ class CellSchedulingProblem(Problem):
     @cached_property
     def engine(self) -> Engine:
         """The cell as the kernels take it."""
-        return engine_for(
-            self.policy.ticks(self.cell), FixedOrder(len(self.frozen), self.precedence)
-        )
+        return engine_for(self.policy.ticks(self.cell), self._fixed)
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         self.warn_if_flat()
@@ -435,7 +433,11 @@ class CellSchedulingProblem(Problem):
 
     @cached_property
     def _simulator(self) -> Simulator:
-        return Simulator(self.policy.ticks(self.cell), self.engine.operations)
+        return Simulator(self.policy.ticks(self.cell), self._fixed, self.engine.operations)
+
+    @property
+    def _fixed(self) -> FixedOrder:
+        return FixedOrder(len(self.frozen), self.precedence)
 
     @cached_property
     def _planned(self) -> "CellSchedulingProblem":

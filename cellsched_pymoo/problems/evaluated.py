@@ -53,8 +53,8 @@ class Evaluated(NamedTuple):
 
     @classmethod
     def by_engine(cls, problem: CellSchedulingProblem, sequences: Array) -> "Evaluated":
-        """For a problem that `is_compiled`; not counted."""
-        metrics = problem.engine.score(sequences)
+        """For a problem with no evaluation or objective of its own; not counted."""
+        metrics = problem._built_in(sequences)
         F, G = problem.score(metrics), problem.excess(metrics)
         return cls(sequences.astype(np.int64), F, G, F[:, :0], _violation(G, F[:, :0]))
 

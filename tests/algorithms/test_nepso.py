@@ -1,4 +1,5 @@
 import pickle
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -251,3 +252,25 @@ def test_each_objective_gets_its_beams_unless_seeding_is_off(objectives, beams, 
     assert not widths
     minimize(problem, NEPSO(), ("n_gen", 6), seed=1)
     assert max(widths) > 1  # Those of width 1 only compile.
+
+
+@pytest.mark.parametrize("rules", [{}, {"wip_cap": 3, "precedence": [(4, 1)], "frozen": [5]}])
+def test_where_times_vary_the_least_mean_of_all_sequences_is_found(rules):
+    cell = random_cell(6, 3, due=True, n_families=2, seed=5).replace(variation=0.5)
+    problem = CellSchedulingProblem(cell, "tardiness", **rules)
+    least = problem.evaluate(np.array(list(permutations(range(6))))).min()
+    assert minimize(problem, NEPSO(), ("n_gen", 12), seed=1).F[0] <= 1.005 * least
+
+
+@pytest.mark.parametrize("objectives", ["tardiness", ("mean_wip", "underutilization", "tardiness")])
+def test_where_times_vary_results_are_true_on_any_threads_and_after_a_pickle(objectives):
+    cell = random_cell(15, 4, due=True, seed=5).replace(variation=0.2, failures={"M2": (30, 2)})
+    problem = CellSchedulingProblem(cell, objectives, limits={"makespan": 75})
+    one = minimize(problem, NEPSO(n_threads=1), ("n_gen", 8), seed=1)
+    algorithm = NEPSO(n_threads=2).setup(problem, termination=("n_gen", 8), seed=1)
+    while algorithm.has_next():
+        algorithm = pickle.loads(pickle.dumps(algorithm))
+        algorithm.next()
+    np.testing.assert_array_equal(one.X, algorithm.result().X)
+    np.testing.assert_array_equal(one.F, problem.evaluate(one.X)[0])
+    assert problem.values(one.X, ["makespan"]).max() <= 75

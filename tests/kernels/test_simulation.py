@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cellsched_pymoo import Cell, Schedule, replan
-from cellsched_pymoo.kernels.engine import Simulator, Stream
+from cellsched_pymoo.kernels.engine import FixedOrder, Simulator, Stream
 
 from plain_simulation import worked_to
 from support import DATA, real_cells, seeds, shuffled
@@ -50,7 +50,7 @@ def test_each_run_equals_one_in_plain_python(mix, seed):
     halves = cell.transfer is not None and cell.ticks.station is None
     cell = cell.replace(variation=0.4, quantity=4, transfer=2 if halves else None)
     schedule = Schedule(cell, shuffled(cell, seed), **options)
-    simulator = Simulator(schedule.policy.ticks(cell))
+    simulator = Simulator(schedule.policy.ticks(cell), FixedOrder(0))
     plans, shop = simulator.plans(schedule.sequence[None], schedule.start[None]), simulator.shop
     outcome = simulator.run(plans, 2, Stream.SHOWN, seed, detail=2)
     broken = []

@@ -22,6 +22,7 @@ from .budget import Budget, DefaultTermination
 from .output import FrontOutput
 from .paper_scheme import PaperScheme
 from .scheme import Scheme, Settings
+from .varying_scheme import VaryingScheme
 
 PYMOO_OPTIONS = (
     *("termination", "seed", "verbose", "callback", "save_history", "output", "display", "archive"),
@@ -103,12 +104,12 @@ class NEPSO(Algorithm):
         if self.as_published:
             return PaperScheme(*parts)
         if (
-            self.problem.is_compiled
+            self.problem._planned.is_compiled
             and is_stock(self.evaluator)
             and self.local_search
             and not is_told
         ):
-            return AnnealingScheme(*parts)
+            return (VaryingScheme if self.problem.scenarios else AnnealingScheme)(*parts)
         return BlackBoxScheme(*parts, partial(_front_of, self.n_threads))
 
     def next(self) -> None:
@@ -178,7 +179,7 @@ class NEPSO(Algorithm):
         self._told_front = self._told_front or Archive(told, self.max_front)
         self._told_front.add(told)
         # A subclass may be costly, or not be meant to be called at all: what is told is taken.
-        if not self.problem.is_compiled or not is_stock(self.evaluator):
+        if not self.problem._planned.is_compiled or not is_stock(self.evaluator):
             return True
         return not told.agrees_with(Evaluated.by_engine(self.problem, told.sequences))
 

@@ -14,7 +14,7 @@ from ...util.arrays import Array
 from .beams import MAX_SECONDS, Beams
 from .budget import Budget, WorkClock
 from .local_search import SwarmSearch, compile_search
-from .plan import GENERATION, Plan
+from .plan import GENERATION, Plan, Stretch
 from .recipes import BEAMS, COOLINGS, Activity, recipe_for
 from .scheme import Scheme, Settings
 from .seeds import quick_seeds
@@ -90,7 +90,7 @@ class AnnealingScheme(Scheme):
         )
         beams = problem.engine.flow_time_beams() if self.has_flow_beams else None
         self.local_search = SwarmSearch(
-            problem.engine, self.budget, count, bool(beams and beams.beats_annealing)
+            problem, self.budget, count, bool(beams and beams.beats_annealing)
         )
 
     def move(self) -> Array:
@@ -135,11 +135,14 @@ class AnnealingScheme(Scheme):
         if plan.activity is Activity.EVOLVE:
             self.local_search.start_evolution(starts)
 
-    def _walk(self) -> tuple[Array, bool]:
+    def _stretch(self) -> Stretch:
         # Only a run with a time limit may suit its generations to the machine.
         is_timed = self.budget.limits.seconds < math.inf
-        work = max(GENERATION, is_timed * SHORTEST_GENERATION * self.clock.work_per_second)
-        stretch, started = self.plan.stretch(self.clock.read(), work), time.perf_counter()
+        least = SHORTEST_GENERATION * self.clock.work_per_second if is_timed else 0
+        return self.plan.stretch(self.clock.read(), max(GENERATION, least))
+
+    def _walk(self) -> tuple[Array, bool]:
+        stretch, started = self._stretch(), time.perf_counter()
         front = self.problem.engine_front(self.archive.members.F, self.archive.is_feasible)
         found, n_scored = self.local_search.run(
             self.swarm.walks, self.swarm.scalarizations, stretch, front

@@ -18,6 +18,7 @@ from ...kernels.engine import (
     mean_at,
     moves_per_step,
 )
+from ...problems.cell_scheduling import CellSchedulingProblem
 from ...util.arrays import Array
 from ...util.threads import in_threads
 from .budget import Budget
@@ -27,9 +28,11 @@ from .temperature import uphill_shares
 
 
 class SwarmSearch:
-    def __init__(self, engine: Engine, budget: Budget, count: int, after_beams: bool) -> None:
+    def __init__(
+        self, problem: CellSchedulingProblem, budget: Budget, count: int, after_beams: bool
+    ) -> None:
         """`after_beams`: flow time is won by beams, so heat would only undo their work."""
-        self.engine, self.budget, self.after_beams = engine, budget, after_beams
+        self.problem, self.budget, self.after_beams = problem, budget, after_beams
         self.workspaces = [Workspace() for _ in range(count)]
         self.means: list[Array] = []
 
@@ -40,7 +43,7 @@ class SwarmSearch:
         self, walks: list[Walk], scalarizations: list[Scalarization], stretch: Stretch, front: Front
     ) -> tuple[Array, int]:
         """Walk on. Return the sequences that improve on the front, and how many were scored."""
-        engine, count = self.engine, len(walks)
+        engine, count = self.problem.engine, len(walks)
         allowance = math.ceil(min(self.budget.limits.evaluations_left / count, 2**62))
 
         def walk_on(particle: int) -> tuple[Array, int]:
@@ -62,10 +65,10 @@ class SwarmSearch:
         self, scalarization: Scalarization, stretch: Stretch, pace: float, allowance: int
     ) -> Cooling:
         """`pace` is one particle's moves in a nominal second of the whole swarm."""
-        effort = stretch.cycle_work * pace / max(self.engine.n_free, 1) ** 2
+        effort = stretch.cycle_work * pace / max(self.problem.engine.n_free, 1) ** 2
         is_from_beam = self.after_beams and bool(scalarization.weights[FLOW_TIME])
         hot, cold = uphill_shares(
-            stretch.activity, effort, self.engine.landscape(scalarization), is_from_beam
+            stretch.activity, effort, self.problem.engine.landscape(scalarization), is_from_beam
         )
         first, last = (hot * (cold / hot) ** stage for stage in stretch.stages)
         gain = gain_for(stretch.phase_work * pace * cold)

@@ -28,6 +28,7 @@ class Activity(Enum):
     RESTART = auto()  # likewise, but each particle by itself, from a random sequence
     REFINE = auto()  # warm sequences from the front a little, and cool them again
     POLISH = auto()  # likewise, but colder; from what WIP beams have just built, if they have
+    SIMULATE = auto()  # anneal on simulated runs, where times vary
     FLOW_BEAM = auto()
     MAKESPAN_BEAM = auto()
     TARDINESS_BEAM = auto()

@@ -36,13 +36,17 @@ class Swarm:
             np.where(table.std(axis=0) > 0, table.std(axis=0), 1.0)
             for table in (problem.score(sampled), sampled)
         )
-        self.limits = problem.engine_front(problem.score(sampled)).limits
         self.penalties = np.tile(np.isfinite(self.limits) * FIRST_PENALTY, (len(sequences), 1))
         self.sequences = self.own_best = sequences
         self.particles = Particles(sequences, rng)
         self.directions: list[Direction] = []
         self.scalarizations: list[Scalarization] = []
         self.walks: list[Walk] = []
+
+    @property
+    def limits(self) -> Array:
+        """By metric."""
+        return self.problem.engine_front(np.empty((0, self.problem.n_obj))).limits
 
     def choose_leaders(self, front: Evaluated, is_opening: bool) -> Array:
         """Give each particle a new direction; return the point of the front that leads it there."""

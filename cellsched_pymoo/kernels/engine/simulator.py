@@ -10,11 +10,14 @@ import numpy as np
 from ...schema.ticks import Ticks
 from ...util.arrays import Array
 from ...util.threads import in_threads
+from ..search.anneal_scenarios import Race, anneal_on_scenarios
+from ..search.walk import Cooling, Walk
 from ..timing.line import N_METRICS, FixedOrder
 from ..timing.real.line import WAITS
 from ..timing.real.machines import RealLanes
 from ..timing.simulation.run import ALL_ON_TIME, N_SUMS, TRACED, WAIT_BROKEN, simulate
 from ..timing.simulation.shop import Shop
+from ..timing.totals import metric_bits
 from ..tools.vector import LANES, aligned_zeros
 
 _DRAWS_AT_ONCE = 2**18  # few enough to stay in the cache
@@ -50,8 +53,10 @@ class Outcome(NamedTuple):
 class Simulator:
     """For one cell under its rules. `operations` gives the planned timetables of sequences."""
 
-    def __init__(self, ticks: Ticks, operations: Callable[[Array], Array] | None = None) -> None:
-        self.ticks, self._operations, self.shop = ticks, operations, Shop(ticks, FixedOrder(0))
+    def __init__(
+        self, ticks: Ticks, fixed: FixedOrder, operations: Callable[[Array], Array] | None = None
+    ) -> None:
+        self.ticks, self._operations, self.shop = ticks, operations, Shop(ticks, fixed)
         self.n_options = len(self.shop.busy)
         self._groups_at_once = int(np.clip(_DRAWS_AT_ONCE // (LANES * self.n_options), 1, 64))
         self._kept: dict[tuple[int, int, int], Array] = {}
@@ -139,6 +144,27 @@ class Simulator:
             completions,
             operations,
         )
+
+    @property
+    def seconds_per_group(self) -> float:
+        """The nominal cost of one plan in one group of lanes."""
+        return 4e-7 + (8e-9 if self._is_plain else 1.6e-8) * len(self.shop.line.operations)
+
+    def anneal(self, walk: Walk, weights: Array, cooling: Cooling, drawn: Array) -> int:
+        """Walk on by the mean of a weighted sum over these times; return the candidates tried.
+
+        The plan must follow from the sequence. A move of the cooling is one group of runs.
+        """
+        line, options = self.shop.line, self.shop.options.with_own_arrays()
+        lanes, route = RealLanes.of(line), np.flatnonzero(options.records["operation"] >= 0)
+        race = Race.of(line, lanes, drawn, route.astype(np.int32), self._is_plain)
+        return anneal_on_scenarios(
+            line, options, lanes, race, weights, metric_bits(weights), walk, cooling
+        )
+
+    @property
+    def _is_plain(self) -> bool:
+        return not {"buffer", "wip_cap", "transfer", "downtime"} & set(self.ticks.rules)
 
     def drawn(self, stream: Stream, seed: int, block: int) -> Array:
         """One block of times. Those that are searched on are kept, as each evaluation uses them."""

@@ -74,19 +74,21 @@ def work_through(
 ) -> None:
     """Work these options in turn. None starts before its floor, which is a planned delay.
 
-    Where `is_plain` is true when compiling, the code for floors, traces and all rules but
-    changeovers is left out.
+    `is_plain` promises whole parts in turn, no floor, no trace and no rule but changeovers. It is
+    known when compiling, so the code for the rest is then left out.
     """
     state, n_options = lanes.state, len(options.records)
     every = load(state, 0) | -1
     previous, previous_machine, changeovers = line.parts[0].before, 0, 0
+    clock, last_part = every, uint64(len(line.release))
     switches = 0 if is_plain else line.switches & BUFFERS
     for index in range(len(plan)):
         entry = uint64(plan[index])
         option = options.records[entry]
         part, machine = uint64(option.part), int64(option.machine)
         operation, row = line.operations[uint64(option.operation)], uint64(machine * MACHINE_ROWS)
-        arrival = load(options.clock, part)
+        # Mostly a part goes on at once, and then its clock need not pass through memory.
+        arrival = clock if is_plain or part == last_part else load(options.clock, part)
         if option.is_first:
             own = line.parts[part]
             arrival, previous, previous_machine = (
@@ -136,9 +138,11 @@ def work_through(
                 store(trace, TRACED * index + place, moment)
         if option.is_first:
             store(options.entered, part, start)
-        store(options.clock, part, finish + operation.transport)
+        clock, last_part = finish + operation.transport, part
+        if not is_plain:
+            store(options.clock, part, clock)
         if option.is_last:
-            _complete(line, is_plain, options, lanes, part, finish + operation.transport, wanted)
+            _complete(line, is_plain, options, lanes, part, clock, wanted)
     add_changeovers(lanes.totals, fill(every, changeovers))
 
 

@@ -1,0 +1,58 @@
+"""A problem at fixed times that stands in for one whose times vary.
+
+Its busy times include the mean repairs. Each due time is brought forward by how much later than
+planned a part tends to finish by then, plus some standard deviations of that.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...kernels.engine import Engine, Stream, engine_for
+from ...model.objectives import OBJECTIVES
+from ...problems.cell_scheduling import CellSchedulingProblem
+from ...util.arrays import Array
+
+_N_RUNS = 128
+_WINDOW = 0.12  # of the plan: the margins of parts that finish this near one another are averaged
+
+
+class TightenedProblem(CellSchedulingProblem):
+    """`tighten` sets its margins and its limits, from what happens to one plan of the original."""
+
+    def __init__(self, original: CellSchedulingProblem) -> None:
+        self.__dict__.update(original._planned.__getstate__())
+        self._original, self._margins = original, np.zeros(original.n_var)
+
+    @cached_property
+    def engine(self) -> Engine:
+        ticks = self._original._simulator.ticks
+        assert ticks.noise is not None
+        busy = np.rint(ticks.busy * (1 + ticks.noise.failure_rate * ticks.noise.repair))
+        due = ticks.due - np.rint(self._margins * ticks.per_unit)
+        return engine_for(ticks._replace(busy=busy.astype(np.int64), due=due), self._fixed)
+
+    def tighten(self, sequence: Array, deviations: float) -> None:
+        original, simulator = self._original, self._original._simulator
+        n_runs = min(_N_RUNS, original.scenarios)
+        if self.cell.due is not None:
+            plans = simulator.plans(sequence[None])
+            (runs,) = simulator.run(plans, n_runs, Stream.SEARCHED, detail=1).completions
+            _, (planned,) = self.engine.score_and_complete(sequence[None])
+            margins = runs.mean(axis=0) - planned + deviations * runs.std(axis=0)
+            self._margins = _near(planned, margins, np.minimum(self.cell.due, planned.max()))
+            del self.engine
+        if original.limits:
+            (excess,) = original.metrics(sequence[None]) - self.engine.score(sequence[None])
+            self.__dict__["limits"] = {
+                name: max(most - excess[OBJECTIVES.index(name)], 0.0)
+                for name, most in original.limits.items()
+            }
+
+
+def _near(times: Array, values: Array, moments: Array) -> Array:
+    """For each moment, a mean of the values in which those at nearby times count most."""
+    grid = np.linspace(times.min(), times.max(), 24)
+    weights = np.exp(-(((grid[:, None] - times) / (_WINDOW * np.ptp(times) + 1e-300)) ** 2))
+    near: Array = np.interp(moments, grid, weights @ values / weights.sum(axis=1))
+    return near
