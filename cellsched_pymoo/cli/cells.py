@@ -62,7 +62,8 @@ def evaluate(
 ) -> None:
     """Time and score one sequence of the parts in FILE."""
     from ..model import Schedule
-    from .printing_cells import late_parts, schedule_document
+    from ..model.text import percent
+    from .printing_cells import late_parts, risk_table, schedule_document
 
     policy = take_rules(reading, Holder.POLICY)
     found, cell = read(file, reading)
@@ -78,6 +79,13 @@ def evaluate(
         click.echo(schedule.as_text(unit))
         if cell.due is not None:
             click.echo(f"\n{late_parts(schedule, unit)}")
+        if (risk := schedule._risk) is not None:
+            chance = (
+                ""
+                if cell.due is None
+                else f", all are on time in {percent(risk.all_on_time)} of runs"
+            )
+            click.echo(f"\nWhen times vary{chance}:\n{risk_table(schedule, unit)}")
 
 
 def _as_result(schedule: "Schedule", info: dict[str, Any]) -> "Result":

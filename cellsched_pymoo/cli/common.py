@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 SECONDS = click.FloatRange(0, min_open=True)
 COUNT = click.IntRange(1)
+PLANNERS_OBJECTIVES = ("mean_wip", "underutilization", "tardiness")
 
 
 def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -147,6 +148,16 @@ def problem_for(
         remark(f"Note: {FLAT_WIP} Using mean_wip, which keeps the trade-off.")
         names[0] = "mean_wip"
     return CellSchedulingProblem(cell, names, weights=weights_from(weights), **common)
+
+
+def with_assumed_variation(cell: "Cell") -> "Cell":
+    """A plan for fixed times spends all its slack, so a planner who names no variation gets one."""
+    if cell.variation is not None:
+        return cell
+    remark(
+        "Note: times are assumed to vary by 10%. Give --variation yours, or --variation 0 for none."
+    )
+    return cell.replace(variation=0.1)
 
 
 def weights_from(text: str | None) -> list[float] | None:

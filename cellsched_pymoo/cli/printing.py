@@ -14,7 +14,7 @@ from ..model.objectives import LATENESS, unit_of_objective
 from ..model.text import shown, with_unit
 from ..problems.replanning import changes
 from ..schema.rules import Holder, held_by
-from .printing_cells import late_parts, schedule_document
+from .printing_cells import late_parts, risk_table, schedule_document
 
 _MAX_POINTS = 15
 _MAX_NAMES = 12
@@ -79,6 +79,8 @@ def result_text(result: Result, is_recommended: bool, folder: Path | None) -> st
             blocks[-1] += (
                 f"\nTo weigh lateness too, add --objectives {','.join(objectives)},tardiness"
             )
+    if result._risk_summary:
+        blocks.append(f"{result._risk_summary}\n{risk_table(result.schedule, unit, 5)}")
     if doubts := result.info.get("doubts"):
         blocks.append("\n  ".join(["Check how the file was read:", *map(text.printable, doubts)]))
     if result.pull_advice:
@@ -96,7 +98,7 @@ def result_json(result: Result) -> str:
             "sequence": [parts[part] for part in sequence],
         }
         for point, (values, sequence) in enumerate(
-            zip(problem.values(result.X, names).tolist(), result.X, strict=True), 1
+            zip(problem._planned.values(result.X, names).tolist(), result.X, strict=True), 1
         )
     ]
     return json.dumps(

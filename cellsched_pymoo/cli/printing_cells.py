@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..io.cell_files import rule_tables
-from ..model import Cell, Schedule, text
-from ..model.lists import when
+from ..model import Cell, Schedule, Simulation, text
+from ..model.lists import risk_rows, when
 from ..model.text import shown, with_unit
 
 
@@ -95,4 +95,30 @@ def late_parts(schedule: Schedule, unit: str | None) -> str:
 def schedule_document(schedule: Schedule) -> dict[str, Any]:
     late = {schedule.cell.parts[part]: schedule.tardiness[part] for part in schedule.late_parts}
     lateness = {} if schedule.cell.due is None else {"late_parts": late}
-    return {"sequence": schedule.part_names, "metrics": schedule.metrics, **lateness}
+    document = {"sequence": schedule.part_names, "metrics": schedule.metrics, **lateness}
+    return document | (_risk_document(schedule, schedule._risk) if schedule._risk else {})
+
+
+def _risk_document(schedule: Schedule, risk: Simulation) -> dict[str, Any]:
+    cell, done_by = schedule.cell, risk.done_by(0.9)
+    by_part: dict[str, Any] = {"on_time": risk.on_time.tolist(), "done_by": done_by.tolist()}
+    if cell.calendar is not None:
+        by_part["done_by_date"] = [at.isoformat() for at in when(cell, done_by, are_starts=False)]
+    if cell.due is not None:
+        slack = (cell.due - schedule.completion).round(9).tolist()
+        by_part["slack"] = [time if time < np.inf else None for time in slack]
+    return {
+        "expected": risk.metrics,
+        "all_on_time": risk.all_on_time,
+        **({} if cell.max_wait is None else {"wait_broken": risk.wait_broken}),
+        **{key: dict(zip(cell.parts, values, strict=True)) for key, values in by_part.items()},
+    }
+
+
+def risk_table(schedule: Schedule, unit: str | None, most: int | None = None) -> str:
+    """The orders most at risk, on a cell that varies."""
+    assert schedule._risk is not None
+    header, *rows = risk_rows(schedule, schedule._risk, unit)
+    return text.table(
+        header, [[round(v, 1) if isinstance(v, float) else v for v in row] for row in rows[:most]]
+    )

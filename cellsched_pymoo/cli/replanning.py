@@ -4,7 +4,15 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from ..schema.rules import RULES, Holder, in_force
-from .common import problem_rules, remark, split, take_rules, weights_from
+from .common import (
+    PLANNERS_OBJECTIVES,
+    problem_rules,
+    remark,
+    split,
+    take_rules,
+    weights_from,
+    with_assumed_variation,
+)
 from .inputs import READER_RULES, read_file
 from .rules import moment, pairs, with_rules
 
@@ -51,6 +59,9 @@ def replanned(
     objectives, weights = given.pop("objectives"), given.pop("weights")
     more = problem_rules(cell, given) | ({"weights": weights_from(weights)} if weights else {})
     names = objectives and split(objectives, OBJECTIVES)
+    is_usual = not (objectives or weights) and earlier.problem.objectives == PLANNERS_OBJECTIVES
+    if is_usual and earlier.cell.variation is None and "variation" not in lifted:
+        cell, anew = with_assumed_variation(cell), anew | {"variation"}
     problem = replan(cell, earlier, moment("--now", now, cell), names, lift=lifted, **more)
     in_file = in_force(reading.cell)
     for name, value in in_force(problem.cell, problem).items():

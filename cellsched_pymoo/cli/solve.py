@@ -11,6 +11,7 @@ import click
 from ..schema.rules import Holder
 from .common import (
     COUNT,
+    PLANNERS_OBJECTIVES,
     SECONDS,
     cell_options,
     file_options,
@@ -23,6 +24,7 @@ from .common import (
     remark,
     split,
     take_rules,
+    with_assumed_variation,
 )
 from .export import deliver, picked, stored_result
 from .inputs import input_files, provenance, read
@@ -44,6 +46,13 @@ if TYPE_CHECKING:
 )
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="Default: 1.")
 @click.option("--threads", type=COUNT, metavar="N", help="Default: every core.")
+@click.option(
+    "--confidence",
+    type=click.FloatRange(0, 1),
+    default=0.95,
+    metavar="SHARE",
+    help="Recommend a plan that is wholly on time in this share of runs. Default: 0.95.",
+)
 @pick_option
 @click.option("--start", metavar="RESULT|A,B,...", help="Start from a saved result or a sequence.")
 @click.option(
@@ -62,6 +71,7 @@ def solve(
     time_limit: float | None,
     seed: int,
     threads: int | None,
+    confidence: float,
     pick: str | None,
     start: str | None,
     now: str | None,
@@ -102,7 +112,7 @@ def solve(
     else:
         found, cell = read(file, reading)
         if found.cell.due is not None and objectives is None and weights is None:
-            objectives = "mean_wip,underutilization,tardiness"
+            objectives, cell = ",".join(PLANNERS_OBJECTIVES), with_assumed_variation(cell)
         problem = problem_for(cell, objectives, weights, flags)
     cell, unit = problem.cell, found.unit
     if pick is not None and not pick.isdecimal():
@@ -112,7 +122,7 @@ def solve(
         n_threads=threads,
         start=None if start is None or now else stored or split(start, cell.parts),
     )
-    result = _search(problem, algorithm, time_limit, seed)
+    result = _search(problem, algorithm, time_limit, seed, confidence)
     source = Path(file).name if file else "Case study (Khalid et al. 2019)"
     result.info.update(provenance(source, found, reading, cell))
     result, is_picked = picked(result, pick)
@@ -132,11 +142,14 @@ def solve(
 
 
 def _search(
-    problem: "CellSchedulingProblem", algorithm: "NEPSO", seconds: float | None, seed: int
+    problem: "CellSchedulingProblem",
+    algorithm: "NEPSO",
+    seconds: float | None,
+    seed: int,
+    confidence: float,
 ) -> "Result":
     from ..fronts.result import Result
     from ..problems.evaluated import shortfall
-    from ..problems.recommendation import recommend
     from ..util.progress import progress_bar
 
     interruptions = []
@@ -175,4 +188,4 @@ def _search(
         "evaluations": int(algorithm.evaluator.n_eval),
         "interrupted": bool(interruptions),
     }
-    return Result(problem, X, F, recommend(problem, X), info, algorithm.trace.snapshots)
+    return Result._recommended(problem, X, F, confidence, info, algorithm.trace.snapshots)

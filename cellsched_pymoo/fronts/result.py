@@ -1,17 +1,21 @@
 """A front with its problem, and the point chosen from it."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..model import text
+from ..kernels.engine import Stream
+from ..model import checks, text
 from ..model.cell import Cell
 from ..model.objectives import label
 from ..model.schedule import Schedule
+from ..model.simulation import Simulation
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
-from ..problems.recommendation import recommend
+from ..problems.evaluated import Evaluated
+from ..problems.recommendation import CONFIDENCE, is_later_than_today, recommend
 from ..schema.rules import RULES, in_force
 from ..util.arrays import Array
 
@@ -40,8 +44,11 @@ class Result:
     snapshots: list[Snapshot] = field(default_factory=list)
 
     @classmethod
-    def of(cls, result: Any) -> "Result":
-        """From what `minimize` or `exact_front` returned, with the recommended point chosen."""
+    def of(cls, result: Any, confidence: float = CONFIDENCE) -> "Result":
+        """From what `minimize` or `exact_front` returned, with the recommended point chosen.
+
+        On a cell that varies, that point has no late part in this share of runs, if any has.
+        """
         if isinstance(result, cls):
             return result
         if (
@@ -56,7 +63,22 @@ class Result:
         X = problem.sequences(result.X)
         F, algorithm = np.reshape(result.F, (len(X), -1)), getattr(result, "algorithm", None)
         info = {"seed": getattr(algorithm, "seed", None), "seconds": result.exec_time}
-        return cls(problem, X, F, recommend(problem, X), info, snapshots_of(result))
+        return cls._recommended(problem, X, F, confidence, info, snapshots_of(result))
+
+    @classmethod
+    def _recommended(
+        cls, problem: CellSchedulingProblem, X: Array, F: Array, confidence: float, *more: Any
+    ) -> "Result":
+        """Where even the best point is likely to be later, today's order is added and chosen."""
+        chosen = recommend(problem, X, checks.probability("confidence", confidence))
+        is_at_risk = (
+            problem.cell._varies and "tardiness" in problem.columns and problem.weights is None
+        )
+        if is_at_risk and is_later_than_today(problem, X[chosen], confidence):
+            today = Evaluated.by_problem(problem, problem.sequences(problem.cell.due_date_order()))
+            if today.violation[0] <= 0:
+                X, F, chosen = np.vstack([X, today.sequences]), np.vstack([F, today.F]), len(X)
+        return cls(problem, X, F, chosen, *more)
 
     @property
     def cell(self) -> Cell:
@@ -94,7 +116,9 @@ class Result:
         if cell.processing.size < _WORTH_COMPILING:
             pulled = Schedule(cell, x, **options).metrics["mean_wip"]
         else:
-            pulled = CellSchedulingProblem(cell, "mean_wip", **options).values(x).item()
+            pulled = (
+                CellSchedulingProblem(cell, "mean_wip", scenarios=0, **options).values(x).item()
+            )
         return pulled if pulled < (1 - _WORTH_PULLING) * self.schedule.metrics["mean_wip"] else None
 
     @property
@@ -118,15 +142,42 @@ class Result:
 
     @cached_property
     def values(self) -> Array:
-        """[point, objective], even where F is a weighted sum."""
-        return self.problem.values(self.X, self.objectives)
+        """[point, objective] at the planned times, even where F is a weighted sum or a mean."""
+        return self.problem._planned.values(self.X, self.objectives)
 
     def figures(self, point: int | Literal["today"]) -> dict[str, float]:
         """Every objective, built in or not, of a row of X or of today's order."""
         known = self.schedule.metrics
         names = list(dict.fromkeys([*known, *self.objectives, *self.problem.own_objectives]))
         sequence = self.today_order if point == "today" else self.X[point]
-        return dict(zip(names, self.problem.values(sequence, names)[0].tolist(), strict=True))
+        return dict(
+            zip(names, self.problem._planned.values(sequence, names)[0].tolist(), strict=True)
+        )
+
+    def _simulations(self, points: Sequence[int], n_runs: int) -> Iterator[Simulation]:
+        """Of these rows of X, on the first of the runs that are shown."""
+        simulator, step = self.problem._simulator, 1 + 2**22 // (n_runs * self.cell.n_parts)
+        for first in range(0, len(points), step):
+            plans = simulator.plans(self.X[list(points[first : first + step])])
+            outcome = simulator.run(plans, n_runs, Stream.SHOWN, detail=1)
+            for row in range(len(plans.options)):
+                yield Simulation._of(outcome, row, simulator.ticks, self.schedule.metrics)
+
+    @property
+    def _risk_summary(self) -> str | None:
+        """In words, how the chosen plan and today's order fare when times vary."""
+        ours, today = self.schedule._risk, self.today._risk
+        if ours is None or today is None:
+            return None
+        name = "makespan" if self.cell.due is None else "tardiness"
+        means = (text.number(each.metrics[name], 1) for each in (ours, today))
+        said = "Expected {}: {} (today: {}).".format(label(name, self.unit).lower(), *means)
+        if self.cell.due is not None:
+            chances = text.percent(ours.all_on_time), text.percent(today.all_on_time)
+            said = "All on time in {} of runs (today: {}). ".format(*chances) + said
+        if self.cell.max_wait is not None:
+            said += f" A wait limit is broken in {text.percent(ours.wait_broken)} of runs."
+        return said
 
     @property
     def gains(self) -> dict[str, float | None]:

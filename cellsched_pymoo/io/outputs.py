@@ -21,7 +21,7 @@ from .tables import front_rows, timetable_rows
 from .workbook import workbook_bytes
 
 _MAX_BARS = 50_000
-PICTURES = ("gantt", "front", "wip", "utilization", "convergence")
+PICTURES = ("gantt", "front", "wip", "utilization", "convergence", "risk")
 OUTPUT_NAMES = (
     *("report.html", "schedule.xlsx", "timetable.csv", "front.csv", "result.json"),
     *(f"{name}.png" for name in PICTURES),
@@ -74,6 +74,7 @@ def _rescued(stored: bytes, folder: Path) -> str:
 def _pictures(result: Result) -> dict[str, bytes]:
     from .. import plotting  # Here, as matplotlib is slow to load and reading a cell needs none.
     from ..plotting.gantt import gantt_size
+    from ..plotting.risk import risk_size
     from ..plotting.style import height_for, png
 
     schedule, unit = result.schedule, result.unit
@@ -85,6 +86,10 @@ def _pictures(result: Result) -> dict[str, bytes]:
             plotting.plot_utilization, schedule, size=(7, height_for(result.cell))
         ),
     }
+    if schedule._risk is not None:
+        pictures["risk.png"] = png(
+            plotting.plot_risk, schedule, unit=unit, size=risk_size(schedule)
+        )
     if result.snapshots:
         pictures["convergence.png"] = png(plotting.plot_convergence, result)
     return pictures

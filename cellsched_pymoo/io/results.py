@@ -94,7 +94,9 @@ def own_values(problem: CellSchedulingProblem, X: Array) -> dict[str, list[float
     names = [
         n for n in dict.fromkeys([*problem.columns, *problem.own_objectives]) if n not in OBJECTIVES
     ]
-    return dict(zip(names, problem.values(X, names).T.tolist(), strict=True)) if names else {}
+    return (
+        dict(zip(names, problem._planned.values(X, names).T.tolist(), strict=True)) if names else {}
+    )
 
 
 def remember(problem: CellSchedulingProblem, X: Array, values: dict[str, list[float]]) -> None:

@@ -35,7 +35,7 @@ def front_rows(result: Result, joined: bool = False) -> Rows:
     split = sum(name in OBJECTIVES[: OBJECTIVES.index("late_parts")] for name in names)
     places = ["sequence"] if joined else [f"part {place + 1}" for place in range(len(parts))]
     rows: list[list[object]] = [["point", "chosen", *names[:split], *places, *names[split:]]]
-    for point, values in enumerate(result.problem.values(result.X, names).tolist()):
+    for point, values in enumerate(result.problem._planned.values(result.X, names).tolist()):
         sequence = [parts[part] for part in result.X[point]]
         sequence = [", ".join(sequence)] if joined else sequence
         rows.append(

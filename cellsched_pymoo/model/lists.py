@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..util.arrays import Floats, Integers
 from .cell import Cell
 from .operations import Operations
+from .simulation import Simulation
 from .text import with_unit
 
 Rows: TypeAlias = list[list[Any]]
@@ -70,6 +71,29 @@ def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
     columns[_moment("start", cell, unit)] = when(cell, own.start, are_starts=True)
     columns[_moment("end", cell, unit)] = when(cell, own.finish, are_starts=False)
     return _listed(cell, own.part, columns)
+
+
+def risk_rows(schedule: Timed, simulation: Simulation, unit: str | None) -> Rows:
+    """Each order's slack and chance, and when it is nearly sure to be done. The riskiest lead."""
+    cell, done_by = schedule.cell, simulation.done_by(0.9)
+    parts = (
+        np.argsort(done_by)
+        if cell.due is None
+        else np.lexsort((cell.due - done_by, simulation.on_time))
+    )
+    columns = {
+        _moment("complete at", cell, unit): when(
+            cell, schedule.completion[parts], are_starts=False
+        ),
+        _moment("9 in 10 by", cell, unit): when(cell, done_by[parts], are_starts=False),
+    }
+    if cell.due is not None:
+        slack = np.where(np.isinf(cell.due), np.nan, cell.due - schedule.completion).round(9)
+        columns[_moment("due at", cell, unit)] = when(cell, cell.due[parts], are_starts=False)
+        columns[with_unit("slack", unit)] = slack[parts].tolist()
+        columns["on time (%)"] = (100 * simulation.on_time[parts]).round(1).tolist()
+    names = [cell.parts[part] for part in parts]
+    return [["order", *columns], *map(list, zip(names, *columns.values(), strict=True))]
 
 
 def for_people(rows: Rows, unit: str | None) -> Rows:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,10 @@ from . import checks, text
 from .cell import Cell
 from .downtime import time_down
 from .lists import DATED, for_people, when
-from .objectives import OBJECTIVES, unit_of_objective
+from .objectives import unit_of_objective
 from .past import Past
 from .policy import Policy
-from .simulation import Simulation
+from .simulation import Simulation, runs_to_show
 from .timetable import Timetable
 
 _TABLES = "start", "finish", "wait", "changeover", "changeover_start", "setup_finish", "blocked"
@@ -148,14 +149,12 @@ class Schedule:
         outcome = simulator.run(
             plans, runs, Stream.SHOWN, seed, detail=1, n_threads=available_cores()
         )
-        (completion,), means = outcome.completions, outcome.metrics[0].tolist()
-        return Simulation(
-            completion,
-            on_time=(completion <= ticks.due / ticks.per_unit).mean(axis=0),
-            all_on_time=float(outcome.all_on_time[0]),
-            wait_broken=float(outcome.wait_broken[0]),
-            metrics={name: means[OBJECTIVES.index(name)] for name in self.metrics},
-        )
+        return Simulation._of(outcome, 0, ticks, self.metrics)
+
+    @cached_property
+    def _risk(self) -> Simulation | None:
+        """The simulation that reports show; None on a cell that does not vary."""
+        return self.simulate(runs_to_show(self.cell)) if self.cell._varies else None
 
     def wip_over_time(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """The times at which WIP changes, and the parts in the line from each time on.

@@ -1,11 +1,16 @@
 """What comes of working to a plan many times, when times vary."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ..schema.ticks import Ticks
 from ..util.arrays import Floats
 from . import checks, text
+from .cell import Cell
+from .objectives import OBJECTIVES
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,18 @@ class Simulation:
     wait_broken: float
     metrics: dict[str, float]
 
+    @classmethod
+    def _of(cls, outcome: Any, row: int, ticks: Ticks, names: Iterable[str]) -> "Simulation":
+        """From one row of what the kernels' simulator returned."""
+        completion, means = outcome.completions[row], outcome.metrics[row].tolist()
+        return cls(
+            completion,
+            on_time=(completion <= ticks.due / ticks.per_unit).mean(axis=0),
+            all_on_time=float(outcome.all_on_time[row]),
+            wait_broken=float(outcome.wait_broken[row]),
+            metrics={name: means[OBJECTIVES.index(name)] for name in names},
+        )
+
     def done_by(self, chance: float = 0.9) -> Floats:
         """By part: the time by which it is complete with this chance."""
         chance = checks.probability("chance", chance)
@@ -36,3 +53,13 @@ class Simulation:
         figures = ", ".join(f"{name}={text.number(value)}" for name, value in self.metrics.items())
         runs = len(self.completion)
         return f"<Simulation of {runs} runs: all on time in {self.all_on_time:.1%}; {figures}>"
+
+
+def affordable_runs(cell: Cell, operations: int, most: int) -> int:
+    """How many runs come to about so many operations. They fill whole vectors of 16 lanes."""
+    return int(np.clip(16 * (operations // (16 * np.count_nonzero(cell.processing))), 16, most))
+
+
+def runs_to_show(cell: Cell) -> int:
+    """As many as `simulate` takes by default, unless that would keep the user waiting."""
+    return affordable_runs(cell, 2**25, 2000)

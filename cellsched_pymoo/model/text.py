@@ -1,5 +1,6 @@
 """Numbers and tables as plain text."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
@@ -18,6 +19,11 @@ def number(value: float, digits: int = 4) -> str:
     if abs(value) < 1:
         return f"{value + 0.0:.{digits}g}"
     return f"{value:.{digits}f}".rstrip("0").rstrip(".")
+
+
+def percent(chance: float) -> str:
+    """Rounded down, so that 100% means every run."""
+    return f"{math.floor(100 * chance + 1e-9)}%"
 
 
 def printable(text: str) -> str:

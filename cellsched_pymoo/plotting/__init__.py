@@ -4,6 +4,7 @@ from .fronts import plot_convergence, plot_front
 from .gantt import plot_gantt
 from .loads import plot_utilization, plot_wip
 from .paper import plot_paper_figure
+from .risk import plot_risk
 from .studies import plot_anytime, plot_boxes, plot_fronts
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "plot_fronts",
     "plot_gantt",
     "plot_paper_figure",
+    "plot_risk",
     "plot_utilization",
     "plot_wip",
 ]

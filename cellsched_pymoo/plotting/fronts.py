@@ -29,7 +29,7 @@ def plot_front(
     """
     result, ax = Result.of(result), framed(ax)
     names = axes_of(ax, result.problem, objectives, result.unit)
-    values = result.problem.values(result.X, names)
+    values = result.problem._planned.values(result.X, names)
     chosen = result.chosen if chosen is None else chosen
     if not -len(values) <= chosen < len(values):
         raise ValueError(f"chosen must be a row of X, below {len(values)}; got {chosen}.")
@@ -41,7 +41,7 @@ def plot_front(
     )
     if len(names) > 2:
         ax.figure.colorbar(dots, ax=ax).set_label(label(names[2], result.unit), **PLAIN)
-    today = result.problem.values(result.today_order, names)[0]
+    today = result.problem._planned.values(result.today_order, names)[0]
     entries: list[tuple[Artist, str]] = [
         (dots, "front"),
         (

@@ -23,11 +23,12 @@ from ..kernels.engine import (
 from ..model import OBJECTIVES, Cell, Schedule, checks
 from ..model.past import Past
 from ..model.policy import Policy
+from ..model.simulation import affordable_runs
 from ..schema.rules import Holder, held_by, in_force
 from ..util.arrays import Array
 from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
-from .means import affordable_runs, mean_metrics
+from .means import mean_metrics
 from .objective import (
     Objective,
     Timetables,

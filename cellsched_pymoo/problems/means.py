@@ -5,18 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ..kernels.engine import LANES, N_METRICS, Simulator, Stream
-from ..model import Cell
+from ..kernels.engine import N_METRICS, Simulator, Stream
 from ..util.arrays import Array
 from .objective import Objective, Timetables
 
 _ENTRIES_AT_ONCE = 2**22
-
-
-def affordable_runs(cell: Cell, operations: int, most: int) -> int:
-    """How many runs come to about so many operations: whole groups of lanes, and one at least."""
-    n_groups = operations // (LANES * np.count_nonzero(cell.processing))
-    return int(np.clip(LANES * n_groups, LANES, most))
 
 
 def mean_metrics(

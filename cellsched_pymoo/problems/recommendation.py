@@ -2,28 +2,101 @@
 
 import numpy as np
 
+from ..kernels.engine import TARDINESS, Stream
 from ..model.objectives import LATENESS
+from ..model.simulation import affordable_runs
 from ..util.arrays import Array
 from ..util.dominance import nondominated
+from ..util.threads import available_cores
 from .cell_scheduling import CellSchedulingProblem
 from .evaluated import Evaluated
 
+CONFIDENCE = 0.95
+_WITHIN = 1.1  # times the least tardiness
+_NO_DIFFERENCE = 0.01  # of a mean operation, in expected tardiness
+_MOST_SIMULATED = 160
 
-def recommend(problem: CellSchedulingProblem, X: Array) -> int:
+
+def recommend(problem: CellSchedulingProblem, X: Array, confidence: float = CONFIDENCE) -> int:
     """The point nearest the ideal, with each objective scaled to the range of the points.
 
-    Where lateness is one of several objectives, only points that are no later than today's order
-    count, and only those with no late part if there are any. Points that are no worse than today's
-    order on any objective come first.
+    Where lateness is one of several objectives, or times vary, only the points that keep their
+    due times best count. Points that are no worse than today's order on any objective come first.
     """
     order = problem.cell.due_date_order()
     values, today = problem.values(X, problem.columns), problem.values(order, problem.columns)
     rows = nondominated(values if problem.n_obj > 1 else Evaluated.by_problem(problem, X).F)
-    if problem.n_obj > 1 and set(LATENESS) & set(problem.columns):
-        late, late_today = problem.values(X, LATENESS), problem.values(order, LATENESS)[0]
-        for keeps in (late[:, 1] == 0, *(late <= late_today * (1 + 1e-12)).T):
-            rows = rows[keeps[rows]] if keeps[rows].any() else rows
-    values = values[rows]
+    if len(rows) > 1 and problem.cell.due is not None and problem.cell._varies:
+        rows = rows[_safest(problem, X[rows], confidence)]
+    elif len(rows) > 1 and set(LATENESS) & set(problem.columns):
+        rows = rows[_least_late(problem, X[rows])]
+    # Among points that all keep their due times, what is left of lateness is no matter for trade.
+    traded = [name not in LATENESS for name in problem.columns]
+    traded = traded if any(traded) else [True] * len(traded)
+    values, today = values[rows][:, traded], today[:, traded]
     scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
     is_worse = (values > today + 1e-12 * np.abs(today)).any(axis=1)
     return int(rows[np.lexsort((np.linalg.norm(scaled, axis=1), is_worse))[0]])
+
+
+def is_later_than_today(problem: CellSchedulingProblem, x: Array, confidence: float) -> bool:
+    """Whether more tardiness is to be expected of it, on a cell that varies."""
+    tardiness, chances, _ = _risks(problem, x[None])
+    return not _is_no_later(problem, tardiness, chances, confidence)[0]
+
+
+def _least_late(problem: CellSchedulingProblem, X: Array) -> Array:
+    late, today = (
+        problem.values(X, LATENESS),
+        problem.values(problem.cell.due_date_order(), LATENESS),
+    )
+    rows = _narrowed(np.arange(len(X)), late[:, 1] == 0, *(late <= today * (1 + 1e-12)).T)
+    lateness = late[:, 0 if "tardiness" in problem.columns else 1]
+    return _narrowed(rows, lateness <= _WITHIN * lateness[rows].min())
+
+
+def _safest(problem: CellSchedulingProblem, X: Array, confidence: float) -> Array:
+    """Those that are wholly on time with this confidence, or else those that are least late."""
+    tardiness, n_late = problem.values(X, LATENESS).T
+    is_hopeful = (tardiness <= 1.2 * _WITHIN * tardiness.min()) | (n_late <= 10 * (1 - confidence))
+    hopeful = np.flatnonzero(is_hopeful)
+    hopeful = np.sort(hopeful[np.argsort(tardiness[hopeful], kind="stable")][:_MOST_SIMULATED])
+    tardiness, chances, n_runs = _risks(problem, X[hopeful])
+    rows = _narrowed(np.arange(len(hopeful)), _is_no_later(problem, tardiness, chances, confidence))
+    # Of many plans, some pass by luck. So a plan must pass by two standard errors.
+    is_confident = chances >= min(
+        confidence + 2 * np.sqrt(confidence * (1 - confidence) / n_runs), 1
+    )
+    if not is_confident[rows].any():
+        is_close = tardiness <= _WITHIN * tardiness[rows].min()
+        rows = _narrowed(rows, is_close, chances >= chances[-1])
+    chosen: Array = hopeful[_narrowed(rows, is_confident)]
+    return chosen
+
+
+def _risks(problem: CellSchedulingProblem, X: Array) -> tuple[Array, Array, int]:
+    """Expected tardiness and the chance that none is late, for each row and then for today's order.
+
+    The runs, whose number comes third, are not those that were searched on, nor those shown.
+    """
+    simulator, n_runs = problem._simulator, affordable_runs(problem.cell, 2**22, 2048)
+    plans = simulator.plans(np.vstack([X, problem.sequences(problem.cell.due_date_order())]))
+    outcome = simulator.run(plans, n_runs, Stream.CHOSEN_BY, n_threads=available_cores())
+    return outcome.metrics[:, TARDINESS], outcome.all_on_time, n_runs
+
+
+def _is_no_later(
+    problem: CellSchedulingProblem, tardiness: Array, chances: Array, confidence: float
+) -> Array:
+    """Than today's order, which stands last. Whoever asks for less confidence accepts its risk."""
+    busy = problem.cell.busy
+    margin = _NO_DIFFERENCE * busy[busy > 0].mean() * problem.cell.weight.mean()
+    is_no_later: Array = tardiness <= tardiness[-1] + margin
+    return is_no_later | (chances >= confidence) if confidence < CONFIDENCE else is_no_later
+
+
+def _narrowed(rows: Array, *conditions: Array) -> Array:
+    """Each condition in turn keeps the rows that meet it, unless none does."""
+    for holds in conditions:
+        rows = rows[holds[rows]] if holds[rows].any() else rows
+    return rows

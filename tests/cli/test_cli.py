@@ -340,3 +340,35 @@ def test_flags_outlive_a_replan_and_a_spell_that_leaves_the_file_does_not(cellsc
     cell = load_result("again/result.json").cell
     assert cell.calendar.shifts == "Mon-Fri 06:00-14:00"
     assert dict(cell.downtime) == {"Saw": ((5, 6),), "Mill": ((12, 13),)}
+
+
+def test_the_default_plan_holds_and_shows_its_risk_everywhere(cellsched, tmp_path):
+    printed = cellsched(
+        "solve", TWO_SHIFTS, "--timing", "pull", "--time", 1, "--json", "--out", "plan"
+    )
+    assert "assumed to vary by 10%" in printed.err
+    document, plan = (
+        json.loads(printed.out),
+        load_result(tmp_path / "plan" / "result.json").schedule,
+    )
+    chosen, fresh = document["chosen"], plan.simulate(seed=7)
+    assert min(fresh.all_on_time, chosen["all_on_time"], document["today"]["all_on_time"]) >= 0.95
+    assert chosen["metrics"] == plan.metrics != chosen["expected"]
+    assert document["front"][chosen["point"] - 1]["mean_wip"] == plan.metrics["mean_wip"]
+    shown, name = plan.simulate(), plan.cell.parts[3]
+    assert chosen["on_time"][name] == shown.on_time[3]
+    assert chosen["slack"][name] == plan.cell.due[3] - plan.completion[3]
+    assert np.mean(shown.completion[:, 3] <= chosen["done_by"][name]) == pytest.approx(
+        0.9, abs=1e-3
+    )
+    header, *rows = openpyxl.load_workbook(tmp_path / "plan" / "schedule.xlsx")["Risk"].values
+    dates = {row[0]: row[header.index("9 in 10 by")].isoformat() for row in rows}
+    assert dates == chosen["done_by_date"]
+    assert (tmp_path / "plan" / "risk.png").exists()
+    assert "All on time in" in cellsched("export", "plan", "--out", "plan").out
+
+
+@pytest.mark.parametrize("flags", [["--variation", 0], ["--objectives", "mean_wip,tardiness"]])
+def test_no_variation_is_assumed_against_the_users_word(cellsched, saved, flags):
+    printed = cellsched("solve", saved(DUE), *flags, "--time", 0.1, "--json")
+    assert "assumed" not in printed.err and "expected" not in json.loads(printed.out)["chosen"]

@@ -223,3 +223,20 @@ def test_a_name_that_looks_like_rich_text_stays_text_in_a_workbook(tmp_path):
     write_cell(cell, tmp_path / "cell.xlsx")
     column = openpyxl.load_workbook(tmp_path / "cell.xlsx").active["A"]
     assert [entry.value for entry in column[1:]] == list(cell.parts)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+@pytest.mark.parametrize("variation", [0, {"Mill": 0.3}, [[0.1, 0, 0.2], [0.3, 0.4, 0]]])
+def test_variation_and_failures_read_back(tmp_path, suffix, variation):
+    cell = Cell(
+        [[1, 2, 3], [4, 5, 6]],
+        parts=["10", "=B"],
+        machines=["Saw", "Old", "New"],
+        station=["Saw", "Mill", "Mill"],
+        variation=variation,
+        failures={"Mill": (40, 2.5)},
+    )
+    write_cell(cell, tmp_path / f"cell.{suffix}")
+    again = read_cell(tmp_path / f"cell.{suffix}")
+    assert again.variation.tolist() == cell.variation.tolist()
+    assert dict(again.failures) == {"Old": (40, 2.5), "New": (40, 2.5)}

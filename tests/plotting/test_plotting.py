@@ -100,3 +100,12 @@ def test_the_name_of_a_thin_bar_keeps_clear_of_the_next_changeover():
     (name,) = (text for text in ax.texts if text.get_text() == cell.parts[1])
     left, right = name.get_window_extent().transformed(ax.transData.inverted()).intervalx
     assert 300 < left < right < 501
+
+
+def test_the_risk_chart_leads_with_the_order_most_likely_to_be_late():
+    cell = Cell([[10], [10]], parts=["Safe", "$Even^$"], due=[99, 20], variation=0.1)
+    ax = plotting.plot_risk(Schedule(cell, [0, 1]))
+    risky, safe = (label.get_text() for label in ax.get_yticklabels())
+    assert (risky[:9], safe) == ("$Even^$ (", "Safe (100%)")
+    (low, _), (high, _) = ax.collections[1].get_segments()[0]
+    assert [low, high] == pytest.approx([-1.28 * 2**0.5, 1.28 * 2**0.5], abs=0.15)

@@ -16,6 +16,7 @@ from ...model.cell import Cell
 from ...model.lists import when
 from ...model.marks import marks
 from ...model.objectives import label
+from ...model.simulation import Simulation, affordable_runs
 from ...model.text import shown
 from ...plotting.style import FILLS, bar_names
 from ...problems.replanning import changes
@@ -54,7 +55,8 @@ def report_bytes(result: Result) -> bytes:
         "details": list((cell.details or {}).items()),
         "barNames": bar_names(cell.parts),
         "unit": unit,
-        "clock": cell.calendar and _clock(cell.calendar, cell, end),
+        "clock": cell.calendar
+        and _clock(cell.calendar, cell, 4 * end if cell._varies else end, end),
         "now": result.problem.past and result.problem.past.now,
         "stations": cell.station,
         "hasBuffers": cell.buffer is not None,
@@ -68,7 +70,14 @@ def report_bytes(result: Result) -> bytes:
         "colours": FILLS,
         "points": [{"number": index + 1, **points[index]} for index in sorted(points)],
         "chosen": sorted(points).index(result.chosen),
-        "today": {"metrics": figures, **(_point(result.today, per_unit) if is_drawn else {})},
+        "today": {
+            "metrics": figures,
+            **(
+                _point(result.today, per_unit) | _risk(result.today._risk, per_unit)
+                if is_drawn
+                else {}
+            ),
+        },
     }
     folder = files(__name__)
     assets = {
@@ -96,8 +105,8 @@ def _times(cell: Cell, per_unit: float) -> dict[str, Any]:
     }
 
 
-def _clock(calendar: Calendar, cell: Cell, end: float) -> dict[str, Any]:
-    """Each shift as its working second and its second since 1970, on the wall."""
+def _clock(calendar: Calendar, cell: Cell, end: float, drawn: float) -> dict[str, Any]:
+    """Each shift as its working second and its second since 1970, on the wall, up to `end`."""
     seconds = SECONDS[calendar.unit]
     spans, worked = calendar.spans(end * seconds)
     midnight = np.datetime64(calendar.start.date(), "s").astype(np.int64)
@@ -106,7 +115,7 @@ def _clock(calendar: Calendar, cell: Cell, end: float) -> dict[str, Any]:
     return {
         "seconds": seconds,
         "shifts": np.column_stack([worked, spans[:, 0] + midnight])[first:last].tolist(),
-        "marks": marks(calendar, 0, end),
+        "marks": marks(calendar, 0, drawn),
         "due": [shown(moment) for moment in due],
     }
 
@@ -122,8 +131,37 @@ def _points(result: Result, per_unit: float) -> dict[int, dict[str, Any]]:
             break
         points[index] = _point(result.problem.schedule(result.X[index]), per_unit)
         points[index]["metrics"] = result.figures(index)
-        size += len(points[index]["packed"]) + 300
+        size += (
+            len(points[index]["packed"])
+            + 300
+            + (8 * result.cell.n_parts if result.cell._varies else 0)
+        )
+    if result.cell._varies:
+        others = [index for index in points if index != result.chosen]
+        n_runs = affordable_runs(result.cell, 2**26 // max(len(others), 1), 400)
+        for index, simulation in zip(others, result._simulations(others, n_runs), strict=True):
+            points[index] |= _risk(simulation, per_unit)
+        points[result.chosen] |= _risk(result.schedule._risk, per_unit)
     return points
+
+
+def _risk(simulation: Simulation | None, per_unit: float) -> dict[str, Any]:
+    if simulation is None:
+        return {}
+    by_part = {
+        "onTime": simulation.on_time.round(3).tolist(),
+        "doneBy": _whole(simulation.done_by(0.9), per_unit),
+    }
+    return {
+        "allOnTime": simulation.all_on_time,
+        "expected": simulation.metrics,
+        "risk": _packed(by_part),
+    }
+
+
+def _packed(detail: dict[str, Any]) -> str:
+    packed = zlib.compress(json.dumps(detail, separators=(",", ":")).encode())
+    return base64.b64encode(packed).decode()
 
 
 def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
@@ -156,8 +194,7 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
         "late": schedule.late_parts,
         "utilization": np.nan_to_num(schedule.utilization, nan=-1).round(4).tolist(),
     }
-    packed = zlib.compress(json.dumps(detail, separators=(",", ":")).encode())
-    return {"packed": base64.b64encode(packed).decode()}
+    return {"packed": _packed(detail)}
 
 
 def _whole(times: np.ndarray, per_unit: float) -> Any:

@@ -7,6 +7,7 @@ let selected = data.chosen, detail = null, spots = [], ROW = 28;
 
 const pointAt = (index) => (index === TODAY ? data.today : data.points[index]);
 const number = (value) => (Math.abs(value) < 1 ? String(+value.toPrecision(4)) : String(+value.toFixed(4)));
+const percent = (chance) => `${Math.floor(100 * chance + 1e-9)}%`;
 const duration = (ticks) => number(ticks / data.perUnit);
 const withUnit = (title) => (data.unit ? `${title} (${data.unit})` : title);
 const momentTitle = (title) => (data.clock ? title : withUnit(title));
@@ -117,10 +118,15 @@ function drawFigures() {
     add($("export"), "span", {}, "To hand out this point, in this report's folder: ");
     add($("export"), "code", {}, `cellsched export result.json --pick ${point.number} --out .`);
   }
+  if (point.expected) {
+    const name = data.due ? "tardiness" : "makespan", mean = (of) => +of.expected[name].toFixed(1);
+    $("chance").textContent = `${data.due ? `All on time in ${percent(point.allOnTime)} of runs (today: ${percent(data.today.allOnTime)}). ` : ""}`
+      + `Expected ${data.labels[name].toLowerCase()}: ${mean(point)} (today: ${mean(data.today)}).`;
+  }
   if (!detail) return;
   const late = detail.late.map((part) => data.parts[part]);
   $("late").style.color = late.length ? "" : "inherit";
-  $("late").textContent = !data.due ? "" : !late.length ? "No part is late."
+  $("late").textContent = !data.due ? "" : !late.length ? `No part is late${point.expected ? " at the planned times" : ""}.`
     : `${late.length} late: ${late.slice(0, 25).join(", ")}${late.length > 25 ? ", ..." : ""}`;
 }
 
@@ -245,6 +251,19 @@ function drawLists() {
     ]),
     isText,
   );
+  if (detail.onTime) {
+    const margin = (part) => (data.due?.[part] ?? Infinity) * data.perUnit - detail.doneBy[part];
+    const slack = (part) => (data.due[part] === null ? "" : number(data.due[part] - detail.completion[part] / data.perUnit));
+    fillTable(
+      $("risk"),
+      ["#", "Order", momentTitle("Complete at"), momentTitle("9 in 10 by"), ...(data.due ? [momentTitle("Due"), withUnit("Slack"), "On time"] : [])],
+      [...detail.sequence].sort((a, b) => detail.onTime[a] - detail.onTime[b] || margin(a) - margin(b) || 0).map((part, place) => [
+        detail.onTime[part] < 0.95 ? "behind" : "", place + 1, data.parts[part], time(detail.completion[part], false), time(detail.doneBy[part], false),
+        ...(data.due ? [lateness(part)[0], slack(part), percent(detail.onTime[part])] : []),
+      ]),
+      (column) => column === 1,
+    );
+  }
   $("lists").replaceChildren();
   for (const [machine, name] of data.hasLists ? data.machines.entries() : []) {
     const section = add($("lists"), "section", { class: "sheet" }), own = bars.filter((bar) => bar.machine === machine);
@@ -271,7 +290,7 @@ async function unpack(packed) {
 
 async function select(index) {
   selected = index;
-  const unpacked = pointAt(index).packed && (await unpack(pointAt(index).packed));
+  const { packed, risk } = pointAt(index), unpacked = packed && { ...(await unpack(packed)), ...(risk && (await unpack(risk))) };
   if (selected !== index) return; // A later click has overtaken this one.
   detail = unpacked;
   drawFront();
