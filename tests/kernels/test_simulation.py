@@ -65,12 +65,13 @@ def test_each_run_equals_one_in_plain_python(mix, seed):
     assert outcome.wait_broken[0] == np.mean(broken)
 
 
-@pytest.mark.parametrize("variation", [0.05, 0.3, 2])
+@pytest.mark.parametrize("variation", [0.05, 0.3, 1, 1.5])
 def test_a_time_is_gamma_distributed(variation):
-    times = Schedule(Cell([[7]], variation=variation), [0]).simulate(20_000).completion[:, 0]
-    shares = [0.1, 0.5, 0.9]
+    times = Schedule(Cell([[7]], variation=variation), [0]).simulate(1_000_000).completion[:, 0]
     gamma = stats.gamma(variation**-2, scale=7 * variation**2)
-    assert gamma.cdf(np.quantile(times, shares)) == pytest.approx(shares, abs=0.012)
+    edges = gamma.ppf([0, *np.linspace(0.1, 0.9, 33), 0.99, 0.999, 0.9999, 1])
+    counts, _ = np.histogram(times, edges)
+    assert stats.chisquare(counts, len(times) * np.diff(gamma.cdf(edges))).pvalue > 1e-3
 
 
 def test_failures_come_by_busy_time_and_repairs_are_exponential():

@@ -130,6 +130,7 @@ class Simulator:
             completions[:, first : first + count], operations[:, first : first + count] = details
             return sums
 
+        n_threads = min(n_threads, 1 + 2 * _MOST_KEPT // (20 * step * self.n_options))  # for memory
         means = np.sum(in_threads(run_block, range(0, n_runs, step), n_threads), axis=0) / n_runs
         if detail > 1 and self.ticks.progress is not None:
             part, machine, start, finish = self.ticks.progress.begun[:, :4].T

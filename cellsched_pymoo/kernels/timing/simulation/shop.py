@@ -6,6 +6,7 @@ import numpy as np
 
 from ....schema.ticks import Noise, Ticks
 from ....util.arrays import Array
+from ...tools.gamma import WIDTHS, draw_gamma
 from ...tools.structs import struct
 from ...tools.vector import LANES, aligned_zeros
 from ..line import FixedOrder
@@ -81,17 +82,13 @@ class Shop:
 
     def drawn(self, seed: Any, n_groups: int) -> Array:
         """[group, option, lane]. The same seed gives the same times, whatever the plan."""
-        for_work, for_failures = np.random.default_rng(seed).spawn(2)
-        size = n_groups, len(self.busy), LANES
-        shape = 1 / np.maximum(self.variation, 1e-4) ** 2
-        times = for_work.standard_gamma(shape[0] if np.ptp(shape) == 0 else shape[:, None], size)
-        times *= (self.busy / shape)[:, None]
-        times[:, self.variation == 0] = self.busy[self.variation == 0, None]
+        rng, times = np.random.default_rng(seed), np.empty((n_groups, len(self.busy), LANES))
+        state = aligned_zeros((1,), np.uint64)
+        state[0] = rng.integers(2**63)
+        draw_gamma(state, WIDTHS, self.busy.astype(float), self.variation, times)
         if len(fail := np.flatnonzero(self.n_failures)):
-            counts = for_failures.poisson(
-                times[:, fail] * (self.n_failures / self.busy)[fail, None]
-            )
-            times[:, fail] += for_failures.standard_gamma(counts) * self.repair[fail, None]
+            counts = rng.poisson(times[:, fail] * (self.n_failures / self.busy)[fail, None])
+            times[:, fail] += rng.standard_gamma(counts) * self.repair[fail, None]
         return self._whole(times)
 
     def _whole(self, times: Array) -> Array:
