@@ -281,7 +281,7 @@ class CellSchedulingProblem(Problem):
                 self._simulator, self.scenarios, sequences, self.own_objectives.values()
             )
         metrics, completion = self.engine.score_and_complete(sequences)
-        timetables = Timetables(self.engine.operations, sequences, completion)
+        timetables = Timetables(self.engine, sequences, completion)
         return np.column_stack(
             [metrics, *(each(timetables) for each in self.own_objectives.values())]
         )

@@ -1,7 +1,8 @@
 """Objectives as means over simulated runs."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,16 @@ from ..util.arrays import Array
 from .objective import Objective, Timetables
 
 _ENTRIES_AT_ONCE = 2**22
+
+
+class _Runs(NamedTuple):
+    """Simulates once more, with every operation, if an objective asks for those."""
+
+    run: Callable[..., Any]
+
+    def operations(self, sequences: Array) -> Array:
+        operations: Array = np.concatenate(self.run(detail=2).operations)
+        return operations
 
 
 def mean_metrics(
@@ -25,7 +36,7 @@ def mean_metrics(
         means[:, :N_METRICS] = outcome.metrics
         if own:
             timetables = Timetables(
-                lambda _, run=run: np.concatenate(run(detail=2).operations),  # type: ignore[misc]
+                _Runs(run),
                 np.repeat(rows, n_runs, axis=0),
                 np.concatenate(outcome.completions),
             )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any, cast
+from typing import Any, Protocol, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,11 @@ from ..model import checks
 from ..model.cell import Cell
 from ..model.objectives import LATENESS, OBJECTIVES
 from ..util.arrays import Array
+
+
+class Timing(Protocol):
+    def operations(self, sequences: Array) -> Array:
+        """[row, start or finish, part, machine]"""
 
 
 class Timetables:
@@ -28,10 +33,8 @@ class Timetables:
             are worked out only if asked for.
     """
 
-    def __init__(
-        self, operations: Callable[[Array], Array], sequences: Array, completion: Array
-    ) -> None:
-        self._operations_of = operations
+    def __init__(self, engine: Timing, sequences: Array, completion: Array) -> None:
+        self._engine = engine
         self.sequences, self.completion = _read_only(sequences), _read_only(completion)
 
     @property
@@ -47,7 +50,7 @@ class Timetables:
 
     @cached_property
     def _operations(self) -> Array:
-        return _read_only(self._operations_of(self.sequences))
+        return _read_only(self._engine.operations(self.sequences))
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ def test_results_and_studies_of_format_1_still_open():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "Upgrade"),
+        ({"version": 4}, "Upgrade"),
         ({"format": "other"}, "not a cellsched result"),
         ({"X": [[0]]}, "damaged"),
         ({"cell": None}, "damaged"),
