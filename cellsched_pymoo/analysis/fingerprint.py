@@ -18,6 +18,7 @@ _INCIDENTAL = frozenset(
         "columns",
         "all_downtime",
         "details",
+        "due_dates",
         "_flatness_checked",
         "_n_uncounted",
         "output",

@@ -128,6 +128,7 @@ def _load_run(path: Path, loaded: Mapping[str, CellSchedulingProblem] | None = N
 
 
 def _without_details(document: dict[str, Any]) -> dict[str, Any]:
-    """A customer's name is no part of the set-up."""
-    document["cell"].pop("details", None)
+    """What is only for show, such as a customer's name, is no part of the set-up."""
+    for name in ("details", "due_dates"):
+        document["cell"].pop(name, None)
     return document

@@ -67,7 +67,7 @@ def read(
     options = dict(options)
     rules = take_rules(options, Holder.CELL)
     reading = read_file(file, options, everything)
-    return reading, with_rules(reading.cell, rules)
+    return reading, with_rules(reading.cell, rules, options["day_first"])
 
 
 def for_the_command(note: str) -> str:

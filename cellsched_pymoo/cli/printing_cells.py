@@ -6,7 +6,7 @@ import numpy as np
 
 from ..io.cell_files import rule_tables
 from ..model import Cell, Schedule, Simulation, text
-from ..model.lists import risk_rows, when
+from ..model.lists import due_at, risk_rows, when
 from ..model.text import shown, with_unit
 
 
@@ -22,6 +22,7 @@ def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
         shifts = calendar.shifts or "round the clock"
         sentence += f" The plan starts {shown(calendar.start)}, and works {shifts}"
         sentence += "".join(f"; {machine} only {shifts}" for machine, shifts in calendar.own_shifts)
+        sentence += f"; also {', '.join(calendar.extra_days)}" if calendar.extra_days else ""
         sentence += (
             f"; not on {', '.join(map(str, calendar.holidays))}." if calendar.holidays else "."
         )
@@ -44,6 +45,8 @@ def cell_tables(cell: Cell) -> str:
         extras["due"] = np.where(np.isinf(cell.due), np.nan, cell.due)
     for name in {"release", "due"} & set(extras) if cell.calendar else ():
         extras[name] = when(cell, extras[name], are_starts=name == "release")
+    if cell.due_dates:
+        extras["due"] = due_at(cell, np.arange(cell.n_parts))
     if cell.family is not None and cell.families is not None:
         extras["family"] = [cell.families[index] for index in cell.family]
     if cell.transfer is not None:
@@ -80,7 +83,8 @@ def late_parts(schedule: Schedule, unit: str | None) -> str:
     if not late or cell.due is None:
         return "No part is late."
     due, completion = (
-        when(cell, times[late], are_starts=False) for times in (cell.due, schedule.completion)
+        due_at(cell, np.array(late)),
+        when(cell, schedule.completion[late], are_starts=False),
     )
     rows = zip(
         [cell.parts[part] for part in late], due, completion, schedule.tardiness[late], strict=True

@@ -52,9 +52,9 @@ def replanned(
     reading = read_file(file, reader)
     for name in stored.keys() & RULES.keys() - {"downtime", *READER_RULES}:
         options[name] = rules[name] = _joined(name, stored[name], options[name], reading.cell)
-    cell = with_rules(reading.cell, rules)
+    cell = with_rules(reading.cell, rules, options["day_first"])
     if "downtime" in stored:  # Then a spell that has left the file is cancelled.
-        cell, lifted = with_spells(cell, stored["downtime"]), lifted | {"downtime"}
+        cell, lifted = with_spells(cell, earlier.cell, stored["downtime"]), lifted | {"downtime"}
 
     objectives, weights = given.pop("objectives"), given.pop("weights")
     more = problem_rules(cell, given) | ({"weights": weights_from(weights)} if weights else {})
@@ -62,7 +62,9 @@ def replanned(
     is_usual = not (objectives or weights) and earlier.problem.objectives == PLANNERS_OBJECTIVES
     if is_usual and earlier.cell.variation is None and "variation" not in lifted:
         cell, anew = with_assumed_variation(cell), anew | {"variation"}
-    problem = replan(cell, earlier, moment("--now", now, cell), names, lift=lifted, **more)
+    problem = replan(
+        cell, earlier, moment("--now", now, cell, options["day_first"]), names, lift=lifted, **more
+    )
     in_file = in_force(reading.cell)
     for name, value in in_force(problem.cell, problem).items():
         is_kept = RULES[name].flag and name not in anew and str(value) != str(in_file.get(name))
@@ -75,7 +77,7 @@ def replanned(
 
 def _joined(name: str, earlier: list[str], new: tuple[str, ...], cell: "Cell") -> tuple[str, ...]:
     """One flag's earlier values, for what is still there, and then its new ones."""
-    if any(key is None for key, _ in pairs(new)):
+    if name != "calendar" and any(key is None for key, _ in pairs(new)):
         return new
     known = {None, *cell.parts, *cell.stations, *cell.machines}
     if name == "failures":  # Its values hold a comma.

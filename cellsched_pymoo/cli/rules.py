@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from ..schema.rules import Holder, held_by
@@ -11,14 +12,23 @@ if TYPE_CHECKING:
     from ..model import Cell
 
 
-def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
+def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]], day_first: bool | None) -> "Cell":
     """The file's rules stay, but for those that an option gives anew."""
     import numpy as np
+
+    from ..io.reading.values.dates import is_date
 
     if counts := _by_name("--parallel", rules.get("station", ())):
         if None in counts:
             raise ValueError(f"--parallel takes STATION=N, such as {cell.stations[0]}=2.")
         cell = cell.with_parallel({str(name): _whole(n) for name, n in counts.items()})
+    if "calendar" in rules:
+        days = []
+        for machine, text in pairs(rules["calendar"]):
+            day, hours = re.split(r"\s+(?=\d\d?(?::\d\d)?\s*-)|$", text, maxsplit=1)
+            day = f"{moment('--extra-day', day, cell, day_first):%F}" if is_date(day) else day
+            days.append(f"{machine or ''}={day} {hours}")
+        cell = cell.with_extra_days(days)
     changes: dict[str, Any] = {}
     for rule in held_by(Holder.CELL):
         if rule.axis in ("stations", "parts") and rule.flag and rule.name in rules:
@@ -60,9 +70,11 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]]) -> "Cell":
                 raise ValueError(
                     f"--down takes MACHINE=FROM..TO, as in {cell.machines[0]}=5..8; got {text!r}."
                 )
-            downtime.setdefault(where, []).append(
-                (moment("--down", begin, cell), moment("--down", end, cell, begin))
-            )
+            since = moment("--down", begin, cell, day_first)
+            until = moment("--down", end, cell, day_first, since)
+            if cell.calendar and is_date(end) and ":" not in end:  # As in a file: all of that day.
+                until = cell.calendar.time(until.date(), is_due=True)
+            downtime.setdefault(where, []).append((since, until))
     cell = cell.replace(**changes) if changes else cell
     if "transfer" in rules and cell.ticks.overlap is None:
         remark("Note: --transfer has no effect: no lot is larger than its batch.")
@@ -94,22 +106,26 @@ def _number(flag: str, text: str) -> float:
         raise ValueError(f"{flag} takes a number, such as 2 or 1.5; got {text!r}.") from None
 
 
-def moment(flag: str, text: str, cell: "Cell", after: str = "") -> Any:
-    """A number, or a date. A time of day alone is on the day of the date that it comes `after`."""
-    from ..model.dates import as_datetime
+def moment(flag: str, text: str, cell: "Cell", day_first: bool | None, after: Any = None) -> Any:
+    """A number, or a date in any form that a file may hold.
+
+    A time of day alone is on the day of the date that it comes `after`, or else of the start.
+    """
+    from ..io.reading.options import Context, ReadOptions
+    from ..io.reading.values.dates import date_from, is_date
 
     text = text.strip()
-    if not re.match(r"\d{4}-|\d\d?:", text):
+    is_clock = re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text)
+    if not (is_clock or is_date(text)):
         return _number(flag, text)
     if cell.calendar is None:
         raise ValueError(
             f"{flag} has a date, {text}. Add when the plan starts and the unit of the times: "
-            f"--start-time DATE --unit min."
+            "--start-time DATE --unit min."
         )
-    if ":" in text[:3]:
-        day = as_datetime(flag, after) if re.match(r"\s*\d{4}-", after) else cell.calendar.start
-        text = f"{day:%Y-%m-%d} {text.zfill(5)}"
-    return as_datetime(flag, text)
+    if is_clock:
+        text = f"{after if isinstance(after, datetime) else cell.calendar.start:%F} {text}"
+    return date_from(text, Context(ReadOptions(day_first=day_first)), flag)
 
 
 def _whole(number: float) -> Any:

@@ -93,6 +93,8 @@ def _part_data(cell: Cell) -> dict[str, list[Any]]:
     data: dict[str, list[Any]] = {
         n: document[n] for n in ("quantity", "release", "due", "weight") if n in document
     }
+    if cell.due_dates and cell.calendar:
+        data["due"] = [date or time for date, time in zip(cell.due_dates, data["due"], strict=True)]
     if cell.family is not None and cell.families is not None:
         data["family"] = [_guarded(cell.families[index]) for index in cell.family]
     if cell.transfer is not None:
@@ -199,6 +201,7 @@ def _calendar_tables(cell: Cell) -> dict[str, Rows]:
         "calendar": [
             ["calendar", "value"],
             *([name, value] for name, value in settings.items() if value),
+            *(["extra day", text] for text in calendar.extra_days),
         ],
         "shifts": [
             ["machine", "shifts"],

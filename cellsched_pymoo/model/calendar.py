@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..util.arrays import Array, Floats, Integers
 from . import checks
 from .dates import as_datetime, on_the_wall, read_date
+from .extra_days import checked_extra_days, extra_spans
 from .shifts import DAY, minutes_of, weekly, working_spans
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -31,6 +32,8 @@ class Calendar:
         shifts: As in "Mon-Fri 06:00-14:00, 14:30-22:00; Sat 06:00-12:00". None: round the clock.
         holidays: Days on which no shift begins.
         own_shifts: {machine or station: shifts}, for those that keep fewer than the cell.
+        extra_days: Work beyond the shifts: "2026-03-07" for the hours of a usual day,
+            "2026-03-07 06:00-12:00", or "Mill=2026-03-07" for one machine or station alone.
     """
 
     start: datetime
@@ -38,6 +41,7 @@ class Calendar:
     shifts: str | None
     holidays: tuple[date, ...]
     own_shifts: tuple[tuple[str, str], ...]
+    extra_days: tuple[str, ...] = ()
     _zone: ClassVar[tzinfo | None] = None  # Each calendar sets its own; it is no part of equality.
 
     def __init__(
@@ -48,6 +52,7 @@ class Calendar:
         holidays: Iterable[Any] = (),
         *,
         own_shifts: Any = (),
+        extra_days: Iterable[Any] = (),
     ) -> None:
         if isinstance(holidays, str) or not isinstance(holidays, Iterable):
             raise ValueError(f"holidays must be a list of dates; got {holidays!r}.")
@@ -59,6 +64,7 @@ class Calendar:
             shifts=shifts,
             holidays=tuple(sorted({as_datetime("A holiday", day).date() for day in holidays})),
             own_shifts=tuple(dict(own_shifts).items()),
+            extra_days=checked_extra_days(extra_days),
         )
         week = minutes_of(weekly(shifts))
         for machine, own in self.own_shifts:
@@ -109,12 +115,13 @@ class Calendar:
             n_days *= 4
         raise ValueError(f"A time of {seconds / SECONDS[self.unit]:g} {self.unit} has no date.")
 
-    def off_shift(self, name: str, seconds: float) -> Floats:
+    def off_shift(self, name: str, seconds: float, station: str | None = None) -> Floats:
         """Rows of (from, to): where the cell works and this machine does not, for so long."""
         days = range(-1, int(self.spans(seconds)[0][-1, 1]) // DAY + 1)
-        own = working_spans(
-            weekly(dict(self.own_shifts)[name]), self.holidays, self.start.date(), days
-        )
+        own_shifts = dict(self.own_shifts)
+        week = weekly(own_shifts.get(name, own_shifts.get(station or name, self.shifts)))
+        extra = extra_spans(self.extra_days, self.shifts, self.start.date(), (name, station))
+        own = working_spans(week, self.holidays, self.start.date(), days, extra)
         off = np.maximum(self._worked(np.append(-DAY, own)[:-1].reshape(-1, 2)), 0)
         spells: Floats = off[(off[:, 1] > off[:, 0]) & (off[:, 0] < seconds)] / SECONDS[self.unit]
         return spells
@@ -128,7 +135,20 @@ class Calendar:
             "shifts": self.shifts,
             "holidays": holidays,
             "own_shifts": dict(self.own_shifts),
+            **({"extra_days": list(self.extra_days)} if self.extra_days else {}),
         }
+
+    def _with_extra_days(self, days: Iterable[Any]) -> "Calendar":
+        arguments: dict[str, Any] = self.arguments() | {"extra_days": [*self.extra_days, *days]}
+        return Calendar(**arguments)
+
+    def _retimed(self, times: ArrayLike, old: "Calendar | None", are_starts: bool) -> Floats:
+        """Working times by another calendar, as the working times of the same moments by this."""
+        given = np.array(times, float)
+        if old is not None and old != self and (is_known := np.isfinite(given)).any():
+            wall = old.dates(given[is_known], are_starts=are_starts) - np.datetime64(self._midnight)
+            given[is_known] = self._worked(wall / np.timedelta64(1, "s")) / SECONDS[self.unit]
+        return given
 
     def _on_the_wall(self, moment: Any) -> datetime:
         return on_the_wall(as_datetime("A date", moment), self._zone)
@@ -148,9 +168,9 @@ class Calendar:
 def _spans(calendar: Calendar, n_days: int) -> tuple[Integers, Floats]:
     start = calendar.start
     reach = n_days + 7 * len(calendar.holidays)
-    spans = working_spans(
-        weekly(calendar.shifts), calendar.holidays, start.date(), range(-reach, reach)
-    )
+    extra = extra_spans(calendar.extra_days, calendar.shifts, start.date(), None)
+    days = range(-reach, reach)
+    spans = working_spans(weekly(calendar.shifts), calendar.holidays, start.date(), days, extra)
     worked = np.append(0.0, np.diff(spans).cumsum())[:-1]
     since_midnight = (start - calendar._midnight).total_seconds()
     return spans, worked - _worked_by(np.array([since_midnight]), spans, worked)

@@ -15,8 +15,9 @@ from ..schema.ticks import Noise, Ticks
 from ..util.arrays import Floats, Integers
 from . import checks
 from .calendar import Calendar
-from .dated import checked_calendar, in_working_time, with_shifts_off
+from .dated import checked_calendar, in_working_time, kept_due_dates, retimed, with_shifts_off
 from .downtime import Spells, downtime_by_machine
+from .extra_days import checked_extra_days
 from .families import changeover_table, index_families
 from .stations import overlaps, require_one_transport, station_indices, station_names, upper_limits
 from .tables import checked_table, require, shaped
@@ -28,7 +29,7 @@ FIELDS = (
     *("processing", "setup", "transport", "parts", "machines", "quantity", "release", "due"),
     *("weight", "family", "families", "changeover"),
     *REAL_FIELDS,
-    *("calendar", "details", "variation", "failures"),
+    *("calendar", "details", "variation", "failures", "due_dates"),
 )
 
 
@@ -62,6 +63,8 @@ class Cell:
         variation: Standard deviation over mean of each operation's busy time: one number, a
             mapping by machine or station, or parts x machines.
         failures: {machine or station: (mean busy time between failures, mean repair time)}.
+        due_dates: By part, the date that a due time outside the shifts stands for, or "". It is
+            filled in by itself where `due` is given as dates.
     """
 
     processing: Floats
@@ -86,6 +89,7 @@ class Cell:
     details: Mapping[str, tuple[str, ...]] | None = None
     variation: Floats | None = None
     failures: Failures | None = None
+    due_dates: tuple[str, ...] | None = None
 
     def __init__(
         self,
@@ -111,6 +115,7 @@ class Cell:
         details: Mapping[str, Iterable[object]] | None = None,
         variation: Any = None,
         failures: Mapping[str, Any] | None = None,
+        due_dates: Any = None,
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(Cell, unknown)
@@ -126,6 +131,7 @@ class Cell:
 
         calendar = checked_calendar(calendar)
         if calendar is not None:
+            due_dates = due if due_dates is None else due_dates
             release, due, downtime = in_working_time(calendar, release, due, downtime)
         work = checked_table("processing", processing, 0, by_both)
         setups = checked_table("setup", setup, 0, by_both)
@@ -184,6 +190,7 @@ class Cell:
             "calendar": calendar,
             "details": _details(details, n_parts),
             "variation": variation_table(variation, by_both, station or machine_names),
+            "due_dates": kept_due_dates(calendar, due_dates, due_times),
             "failures": failing and MappingProxyType(failing),
         }
         vars(self).update(values, parts=part_names, machines=machine_names, families=family_names)
@@ -216,9 +223,7 @@ class Cell:
     def all_downtime(self) -> dict[str, Spells]:
         """By machine: its `downtime`, and the shifts of the cell that it does not keep."""
         spells = dict(self.downtime or {})
-        return (
-            with_shifts_off(self, spells) if self.calendar and self.calendar.own_shifts else spells
-        )
+        return with_shifts_off(self, spells) if self._has_own_hours else spells
 
     @property
     def busy(self) -> Floats:
@@ -250,7 +255,27 @@ class Cell:
 
     def replace(self, **changes: Any) -> "Cell":
         """A copy with some arguments changed."""
-        return Cell(**{**self._arguments(), **changes})
+        stale = {"due_dates": None} if "due" in changes else {}
+        return Cell(**{**self._arguments(), **stale, **changes})
+
+    def with_extra_days(self, days: Iterable[Any]) -> "Cell":
+        """A copy whose calendar has these `extra_days` too. Releases, due times and downtime keep
+        their dates, so their working times change.
+        """
+        if (old := self.calendar) is None:
+            raise ValueError("Extra days need a calendar, with a start and a unit of time.")
+        new = old._with_extra_days(checked_extra_days(days))
+        due = None if self.due is None else new._retimed(self.due, old, are_starts=False)
+        for part, text in enumerate(self.due_dates or ()):
+            if text and due is not None:
+                due[part] = new.time(text, is_due=True)
+        release = np.where(self.release, new._retimed(self.release, old, are_starts=True), 0)
+        downtime = {
+            name: retimed(spells, old, new) for name, spells in (self.downtime or {}).items()
+        }
+        return self.replace(
+            calendar=new, due=due, due_dates=self.due_dates, release=release, downtime=downtime
+        )
 
     def with_parallel(self, counts: Mapping[str, int]) -> "Cell":
         """A copy with so many alike machines at each named station: Lathe 1, Lathe 2, ..."""
@@ -317,6 +342,10 @@ class Cell:
         return ticks._replace(noise=self._noise(ticks.per_unit)) if self._varies else ticks
 
     @property
+    def _has_own_hours(self) -> bool:
+        return bool(self.calendar and (self.calendar.own_shifts or self.calendar.extra_days))
+
+    @property
     def _varies(self) -> bool:
         return bool(self.failures or (self.variation is not None and self.variation.any()))
 
@@ -374,11 +403,11 @@ class Cell:
 
     def _substance(self) -> list[Any]:
         """The arguments, but with the families in use in order of name."""
-        values = self._arguments() | {"details": None}
+        values = self._arguments() | {"details": None, "due_dates": None}
         if self.variation is not None and not self.variation.any():
             values["variation"] = None
         if self.calendar and not (
-            self.calendar.shifts or self.calendar.holidays or self.calendar.own_shifts
+            self.calendar.shifts or self.calendar.holidays or self._has_own_hours
         ):
             values["calendar"] = None  # It changes only how times are shown.
         if self.family is not None and self.families is not None:

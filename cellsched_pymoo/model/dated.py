@@ -10,6 +10,7 @@ from . import checks
 from .calendar import SECONDS, Calendar
 from .dates import DATE_TYPES, holds_days
 from .downtime import Spells, merged
+from .extra_days import parts_of
 from .shifts import week_length
 
 _MAX_YEARS = 30  # for which a machine's own shifts are laid out
@@ -46,6 +47,44 @@ def in_working_time(calendar: Calendar, release: Any, due: Any, downtime: Any) -
     return converted(release), converted(due, is_due=True), downtime
 
 
+def retimed(spells: Spells, old: Calendar | None, new: Calendar | None) -> Spells:
+    """The same spells on the wall, in the working time of another calendar."""
+    if new is None or not spells:
+        return spells
+    begins, ends = np.transpose(spells)
+    pairs = zip(
+        new._retimed(begins, old, True).tolist(),
+        new._retimed(ends, old, False).tolist(),
+        strict=True,
+    )
+    return tuple((begin, end) for begin, end in pairs if begin < end)
+
+
+def kept_due_dates(calendar: Calendar | None, given: Any, due: Any) -> tuple[str, ...] | None:
+    """Those of the dates that stand for the due times, and that working time alone would lose.
+
+    Such a date lies outside the shifts, as a Sunday does. The other entries are blank.
+    """
+    if due is None or np.ndim(given) != 1 or len(given) != len(due):
+        return None
+    is_day, texts = holds_days(given), []
+    for each, time in zip(given, due, strict=True):
+        is_date = isinstance(each, DATE_TYPES) and str(each) not in ("", "NaT") and time < np.inf
+        texts.append(str(each)[: 10 if is_day else None].strip() if is_date else "")
+    if calendar is not None:
+        pairs = list(zip(texts, due.tolist(), strict=True))
+        lost = {pair for pair in set(pairs) if pair[0] and _is_lost(calendar, *pair)}
+        texts = [pair[0] if pair in lost else "" for pair in pairs]
+    return tuple(texts) if any(texts) else None
+
+
+def _is_lost(calendar: Calendar, text: str, time: float) -> bool:
+    if calendar.time(text, is_due=True) != time:
+        return False  # The due time has been changed since.
+    shown, meant = calendar.date(time, is_start=False), calendar._on_the_wall(text)
+    return shown.date() != meant.date() if len(text) <= 10 else shown != meant
+
+
 def _in_shifts(given: Any, times: Any) -> Any:
     """Without the dated spells that lie wholly outside the shifts."""
     if not (isinstance(times, list) and times and isinstance(times[0], Sized)):
@@ -58,10 +97,11 @@ def _in_shifts(given: Any, times: Any) -> Any:
 
 
 def with_shifts_off(cell: Any, spells: dict[str, Spells]) -> dict[str, Spells]:
-    """Add the time off of each machine with shifts of its own, for as long as any plan can last."""
+    """Add each machine's time off in the cell's working hours, as far as any plan can reach."""
     calendar, per_unit = cell.calendar, SECONDS[cell.calendar.unit]
     own, station = dict(calendar.own_shifts), cell.station or cell.machines
-    for name in own:
+    alone = [name for name, _, _ in map(parts_of, calendar.extra_days) if name]
+    for name in (*own, *alone):
         checks.one_of(
             "machine or station in the shifts:", name, dict.fromkeys((*cell.machines, *station))
         )
@@ -84,7 +124,7 @@ def with_shifts_off(cell: Any, spells: dict[str, Spells]) -> dict[str, Spells]:
             )
             longest += week * n_weeks
     seconds = min(longest + 52 * week, 52 * _MAX_YEARS * week) * per_unit
-    for machine, name in zip(cell.machines, names, strict=True):
-        if name in own and len(off := calendar.off_shift(name, seconds)):
+    for machine, at, name in zip(cell.machines, station, names, strict=True):
+        if (name in own or alone) and len(off := calendar.off_shift(machine, seconds, at)):
             spells[machine] = merged([*spells.get(machine, ()), *off.tolist()])
     return spells

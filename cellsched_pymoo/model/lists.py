@@ -1,5 +1,6 @@
 """A schedule as the tables that people read: with dates if the cell has a calendar."""
 
+from datetime import timedelta
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -40,6 +41,17 @@ def when(cell: Cell, times: ArrayLike, *, are_starts: bool) -> list[Any]:
     return list(cell.calendar.dates(times, are_starts=are_starts).tolist())
 
 
+def due_at(cell: Cell, parts: Integers) -> list[Any]:
+    """As `when`. A due date outside the shifts is that date, and not the end of the last shift."""
+    assert cell.due is not None
+    moments = when(cell, cell.due[parts], are_starts=False)
+    for place, part in enumerate(parts):
+        if cell.calendar and cell.due_dates and (text := cell.due_dates[part]):
+            end_of_day = timedelta(hours=23, minutes=59) if len(text) <= 10 else timedelta()
+            moments[place] = cell.calendar._on_the_wall(text) + end_of_day
+    return moments
+
+
 def release_rows(schedule: Timed, unit: str | None) -> Rows:
     """When each order may enter the line. Under pull or a WIP cap, that is how the plan is run."""
     cell, first = schedule.cell, schedule._operations.where(schedule._operations.is_first)
@@ -53,7 +65,7 @@ def release_rows(schedule: Timed, unit: str | None) -> Rows:
         ),
     }
     if cell.due is not None:
-        columns[_moment("due at", cell, unit)] = when(cell, cell.due[parts], are_starts=False)
+        columns[_moment("due at", cell, unit)] = due_at(cell, parts)
         columns[with_unit("late by", unit)] = _unless_zero(schedule.tardiness[parts])
     return _listed(cell, parts, columns)
 
@@ -89,7 +101,7 @@ def risk_rows(schedule: Timed, simulation: Simulation, unit: str | None) -> Rows
     }
     if cell.due is not None:
         slack = np.where(np.isinf(cell.due), np.nan, cell.due - schedule.completion).round(9)
-        columns[_moment("due at", cell, unit)] = when(cell, cell.due[parts], are_starts=False)
+        columns[_moment("due at", cell, unit)] = due_at(cell, parts)
         columns[with_unit("slack", unit)] = slack[parts].tolist()
         columns["on time (%)"] = (100 * simulation.on_time[parts]).round(1).tolist()
     names = [cell.parts[part] for part in parts]

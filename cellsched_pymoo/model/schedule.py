@@ -14,7 +14,7 @@ from ..util.threads import available_cores
 from . import checks, text
 from .cell import Cell
 from .downtime import time_down
-from .lists import DATED, for_people, when
+from .lists import DATED, due_at, for_people, when
 from .objectives import unit_of_objective
 from .past import Past
 from .policy import Policy
@@ -184,6 +184,8 @@ class Schedule:
             figures["late by"] = self.tardiness
         columns |= {name: values.tolist() for name, values in figures.items()}
         columns |= _dates(cell, columns)
+        if cell.due_dates:
+            columns[DATED["due"]] = due_at(cell, np.arange(cell.n_parts))
         rows = ([column[part] for column in columns.values()] for part in self.sequence)
         return [["#", *columns], *([place, *row] for place, row in enumerate(rows, 1))]
 

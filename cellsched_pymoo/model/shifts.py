@@ -64,10 +64,12 @@ def _seconds(hours: str, minutes: str | None) -> int:
     return seconds
 
 
-def working_spans(week: Week, holidays: Collection[date], origin: date, days: range) -> Integers:
+def working_spans(
+    week: Week, holidays: Collection[date], origin: date, days: range, extra: Integers
+) -> Integers:
     """Rows of (from, to), in order and apart, in seconds from the origin's midnight.
 
-    A holiday has none of the shifts that would begin on it.
+    A holiday has none of the shifts that would begin on it. `extra` holds further such rows.
     """
     offsets = np.setdiff1d(
         np.arange(days.start, days.stop), [(day - origin).days for day in holidays]
@@ -75,6 +77,9 @@ def working_spans(week: Week, holidays: Collection[date], origin: date, days: ra
     weekdays = (offsets + origin.weekday()) % 7
     spans = np.vstack(
         [offsets[weekdays == day, None] * DAY + [begin, end] for day, begin, end in week]
+    )
+    spans = np.vstack(
+        [spans, extra[(extra[:, 0] >= days.start * DAY) & (extra[:, 0] < days.stop * DAY)]]
     )
     begins, ends = spans[np.argsort(spans[:, 0])].T
     ends = np.maximum.accumulate(ends)

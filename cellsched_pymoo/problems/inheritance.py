@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..model import Cell, checks
+from ..model.dated import retimed
 from ..model.downtime import Spells
 from ..schema.rules import RULES, Holder, Rule, held_by
 from .cell_scheduling import CellSchedulingProblem
 from .objective import Objective, StoredValues, require_data
 
-LIFTABLE = [name for name, rule in RULES.items() if rule.is_inherited and name != "calendar"]
+LIFTABLE = [name for name, rule in RULES.items() if rule.is_inherited]
 
 
 def checked_lift(lift: Any) -> set[str]:
@@ -21,8 +22,19 @@ def checked_lift(lift: Any) -> set[str]:
     return {checks.one_of("rule to lift:", name, LIFTABLE) for name in names}
 
 
+def successor(machine: str, cell: Cell) -> str:
+    """A machine that has become a station of several lives on as the first of them."""
+    if machine in cell.machines or machine not in cell.stations:
+        return machine
+    return cell.machines[(cell.station or ()).index(machine)]
+
+
 def inherited_cell(cell: Cell, earlier: Cell, lifted: Collection[str]) -> Cell:
     """The cell, with each rule of the earlier one that it lacks. Downtime has `with_spells`."""
+    if earlier.calendar is not None:  # The clock always stays. Lifting it ends its extra days.
+        cell = cell if cell.calendar else cell.replace(calendar=earlier.calendar)
+        if earlier.calendar.extra_days and "calendar" not in lifted:
+            cell = cell.with_extra_days(earlier.calendar.extra_days)
     for rule in held_by(Holder.CELL):
         is_missing = getattr(cell, rule.name) is None and getattr(earlier, rule.name) is not None
         if is_missing and rule.name not in (*lifted, "downtime"):
@@ -30,14 +42,16 @@ def inherited_cell(cell: Cell, earlier: Cell, lifted: Collection[str]) -> Cell:
     return cell
 
 
-def with_spells(cell: Cell, earlier: Mapping[str, Spells], until: float = np.inf) -> Cell:
+def with_spells(
+    cell: Cell, earlier: Cell, spells: Mapping[str, Spells], until: float = np.inf
+) -> Cell:
     """Add the earlier spells that begin before `until`. A new spell replaces any it overlaps."""
-    downtime = {name: list(spells) for name, spells in (cell.downtime or {}).items()}
-    for name in (name for name in earlier if name in cell.machines):
-        new = downtime.setdefault(name, [])
+    downtime = {name: list(own) for name, own in (cell.downtime or {}).items()}
+    for name in (name for name in spells if successor(name, cell) in cell.machines):
+        new = downtime.setdefault(successor(name, cell), [])
         new += [
             (begin, end)
-            for begin, end in earlier[name]
+            for begin, end in retimed(spells[name], earlier.calendar, cell.calendar)
             if begin < until and not any(since < end and begin < to for since, to in new)
         ]
     return cell.replace(downtime=downtime) if any(downtime.values()) else cell
@@ -104,7 +118,13 @@ def _with_values(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
     if rule.axis is None:
         return cell.replace(**{rule.name: values})
     if isinstance(values, Mapping):
-        return cell.replace(**{rule.name: {n: v for n, v in values.items() if n in cell.machines}})
+        return cell.replace(
+            **{
+                rule.name: {
+                    n: v for n, v in values.items() if n in (*cell.machines, *cell.stations)
+                }
+            }
+        )
     if (values == values[0]).all():
         return cell.replace(**{rule.name: values[0]})
     pairs = zip(getattr(earlier, rule.axis), values.tolist(), strict=True)
@@ -125,7 +145,7 @@ def _with_changeovers(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
     if cell.families is None or earlier.families is None or earlier.changeover is None:
         return cell
     longest = np.pad(earlier.changeover, (0, 1), "maximum")
-    machines = [_place(earlier.machines, name) for name in cell.machines]
+    machines = _machine_places(cell, earlier)
     families = [_place(earlier.families, name) for name in cell.families]
     times = longest[np.ix_(machines, families, families)]
     new = np.flatnonzero(np.less(families, 0))
@@ -138,8 +158,13 @@ def _with_variation(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
     assert earlier.variation is not None
     known = np.pad(earlier.variation, (0, 1), "mean").round(12)
     parts = [_place(earlier.parts, name) for name in cell.parts]
-    machines = [_place(earlier.machines, name) for name in cell.machines]
-    return cell.replace(variation=known[np.ix_(parts, machines)])
+    return cell.replace(variation=known[np.ix_(parts, _machine_places(cell, earlier))])
+
+
+def _machine_places(cell: Cell, earlier: Cell) -> list[int]:
+    """For each machine, the earlier one of its name, or else the one that its station was."""
+    names = zip(cell.machines, cell.station or cell.machines, strict=True)
+    return [_place(earlier.machines, own if own in earlier.machines else at) for own, at in names]
 
 
 def _place(names: tuple[str, ...], name: str) -> int:

@@ -40,7 +40,9 @@ def replan(
     lifted = checked_lift(lift)
     cell = inherited_cell(cell, schedule.cell, lifted)
     now = _checked_now(now, cell, schedule)
-    cell = with_spells(cell, schedule.cell.downtime or {}, now if "downtime" in lifted else np.inf)
+    cell = with_spells(
+        cell, schedule.cell, schedule.cell.downtime or {}, now if "downtime" in lifted else np.inf
+    )
     past = past_of(schedule, now)
     given = options | {"past": past} | ({} if objectives is None else {"objectives": objectives})
     options = inherited_options(cell, before, given, lifted)

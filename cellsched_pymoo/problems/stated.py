@@ -27,7 +27,10 @@ def in_words(problem: CellSchedulingProblem) -> list[str]:
 
 def as_flag(rule: Rule, problem: CellSchedulingProblem) -> str:
     """As it would be typed, though a long list is cut short."""
-    entries = _entries(rule, problem.cell, in_force(problem.cell, problem)[rule.name])
+    value = in_force(problem.cell, problem)[rule.name]
+    entries = _entries(rule, problem.cell, value)
+    if rule.name == "calendar":  # Its flag gives only the extra days.
+        entries = [(None, day) for day in value.extra_days]
     flag = rule.flag.name if rule.flag else rule.name
     joints = (",", f" {flag} ") if rule.name == "precedence" else ("=", ",")
     return f"{flag} {_listed(entries, *joints)}" if entries else ""
@@ -57,7 +60,8 @@ def _moment(cell: Cell, time: float, is_start: bool = True) -> str:
 def _calendar(cell: Cell, calendar: Any) -> Entries:
     shifts = f", in the shifts {calendar.shifts}" if calendar.shifts else ""
     own = [(name, f"only {hours}") for name, hours in calendar.own_shifts]
-    return [(None, text.shown(calendar.start) + shifts), *own]
+    extra = [("also", day) for day in calendar.extra_days]
+    return [(None, text.shown(calendar.start) + shifts), *own, *extra]
 
 
 _SPELLERS: dict[str, Callable[[Cell, Any], Entries]] = {

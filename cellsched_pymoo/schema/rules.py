@@ -90,7 +90,9 @@ _KERNELS = (Method.PLAIN, Method.PLAIN_COMPLETIONS, Method.BY_STATION)
 
 # fmt: off
 _TABLE = (
-    Rule("calendar", Holder.CELL, None, "The plan starts {}.", Method),
+    Rule("calendar", Holder.CELL,
+         Flag("--extra-day", "[MACHINE=]DATE[ FROM-TO]", "A working day beyond the shifts."),
+         "The plan starts {}.", Method),
     Rule("station", Holder.CELL,
          Flag("--parallel", "STATION=N", "So many alike machines there."),
          "Parallel machines: {}.", [Method.BY_STATION], tick="station"),

@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 
 from cellsched_pymoo import (
     NEPSO,
+    Calendar,
     Cell,
     CellSchedulingProblem,
     case_study,
@@ -240,3 +241,14 @@ def test_variation_and_failures_read_back(tmp_path, suffix, variation):
     again = read_cell(tmp_path / f"cell.{suffix}")
     assert again.variation.tolist() == cell.variation.tolist()
     assert dict(again.failures) == {"Old": (40, 2.5), "New": (40, 2.5)}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_extra_days_and_a_due_date_on_a_sunday_read_back(tmp_path, suffix):
+    calendar = Calendar(
+        "2026-03-06 06:00", "h", "Mon-Fri 06:00-14:00", extra_days=["M2=2026-03-07 06:00-09:00"]
+    )
+    cell = Cell([[1, 2], [3, 4]], due=["2026-03-08", "2026-03-09 10:00"], calendar=calendar)
+    write_cell(cell, tmp_path / f"cell.{suffix}")
+    again = read_cell(tmp_path / f"cell.{suffix}")
+    assert (again.calendar, again.due_dates) == (calendar, ("2026-03-08", ""))

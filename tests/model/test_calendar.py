@@ -112,3 +112,26 @@ def test_a_machine_with_fewer_shifts_works_only_in_those():
 def test_bad_calendars(options, message):
     with pytest.raises(ValueError, match=message):
         Cell([[1]], calendar=Calendar(**{"start": "2026-03-02", "unit": "min", **options}))
+
+
+def test_an_extra_day_for_the_cell_or_for_one_machine():
+    """From Friday 06:00, in shifts of 8 hours. The order is due on Sunday."""
+    calendar = Calendar("2026-03-06 06:00", "h", "Mon-Fri 06:00-14:00")
+    down = {"Mill": [("2026-03-10 06:00", "2026-03-10 07:00")]}
+    cell = Cell(
+        [[10, 3]], machines=["Saw", "Mill"], due=["2026-03-08"], downtime=down, calendar=calendar
+    )
+
+    def ends(*days):
+        plan = Schedule(cell.with_extra_days(days), [0])
+        assert plan.cell.calendar.date(plan.cell.downtime["Mill"][0][0]) == datetime(2026, 3, 10, 6)
+        header, row = plan.part_rows()
+        assert row[header.index("due at")] == datetime(2026, 3, 8, 23, 59)
+        return f"{row[header.index('ends at')]:%a %H}", plan.tardiness[0]
+
+    assert ends() == ("Mon 11", 5)
+    assert ends("2026-03-07") == ("Sat 11", 0)
+    assert ends("2026-03-07 08:00-11:00") == ("Mon 08", 2)
+    assert ends("Saw=2026-03-07") == ("Mon 09", 3)
+    with pytest.raises(ValueError, match="Did you mean 'Mill'"):
+        ends("Mil=2026-03-07")

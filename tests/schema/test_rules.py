@@ -63,7 +63,7 @@ EXAMPLES = {
 # The arguments that are data about the work, or say what is sought and how.
 NO_RULES = {
     Cell: "processing setup transport parts machines quantity release due weight family families "
-    "details unknown",
+    "details due_dates unknown",
     Schedule: "cell sequence",
     CellSchedulingProblem: "cell objectives weights bounds encoding n_ieq_constr n_eq_constr "
     "unknown",

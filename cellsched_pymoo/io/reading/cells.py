@@ -132,6 +132,7 @@ def _from_document(document: Any, source: str, context: Context) -> Reading:
             raise CellFileError(f"{source} holds a whole cell, to which {name} cannot apply.")
     context.options = replace(context.options, calendar=cell.calendar or context.options.calendar)
     take_calendar(Sheets(Sheet(source, [])), context)
+    context.extra_days += cell.calendar.extra_days if cell.calendar else ()
     return _finished(cell, source, context.options.unit and unit_of(context.options.unit), context)
 
 

@@ -95,6 +95,7 @@ class Context:
         self.is_joined = False  # Orders pick among the products.
         self.calendar: Calendar | None = None  # once a date has needed it
         self.own_shifts: dict[str, str] = {}
+        self.extra_days: list[str] = []
         self.fates: dict[str, dict[str, str]] = {}  # by source, and by the place of the column
 
     def say(self, text: str) -> None:

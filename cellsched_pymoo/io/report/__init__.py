@@ -13,7 +13,7 @@ from ...fronts.result import Result
 from ...model import Schedule
 from ...model.calendar import SECONDS, Calendar
 from ...model.cell import Cell
-from ...model.lists import when
+from ...model.lists import due_at
 from ...model.marks import marks
 from ...model.objectives import label
 from ...model.simulation import Simulation, affordable_runs
@@ -111,7 +111,7 @@ def _clock(calendar: Calendar, cell: Cell, end: float, drawn: float) -> dict[str
     spans, worked = calendar.spans(end * seconds)
     midnight = np.datetime64(calendar.start.date(), "s").astype(np.int64)
     first, last = np.searchsorted(worked, [0, end * seconds], "left") + np.array([-1, 1])
-    due = [] if cell.due is None else when(cell, cell.due, are_starts=False)
+    due = [] if cell.due is None else due_at(cell, np.arange(cell.n_parts))
     return {
         "seconds": seconds,
         "shifts": np.column_stack([worked, spans[:, 0] + midnight])[first:last].tolist(),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...util.arrays import Array
-from .jit import helper, kernel
+from .jit import helper, int64, kernel
 from .random import STEP, scrambled, uniform
 
 # The ziggurat of Marsaglia and Tsang (2000) covers the normal density with layers of equal area.
@@ -48,7 +48,7 @@ def draw_gamma(state: Array, widths: Array, means: Array, variations: Array, out
             c, scale = 1 / math.sqrt(9 * d), d * mean / shape
             while lane < out.shape[2]:
                 counter += STEP
-                bits = np.int64(scrambled(counter))
+                bits = int64(scrambled(counter))
                 layer, u = bits & _N_LAYERS - 1, ((bits >> 8 & 2**24 - 1) + 0.5) * 2.0**-24
                 x = (bits >> 32) * 2.0**-31 * widths[layer]
                 t = c * (x if abs(x) < widths[layer + 1] else _at_the_edge(state, widths, layer, x))

@@ -49,14 +49,16 @@ def _settings(sheet: Sheet, context: Context) -> dict[str, Any]:
             or sheet_kind_of(name)
             or {"measure": "unit"}.get(kind_of(name) or "")
         )
-        if values and key in ("start_time", "unit", "shifts"):
+        if values and name.casefold() in ("extra day", "extra days"):
+            context.extra_days += values
+        elif values and key in ("start_time", "unit", "shifts"):
             found[key] = ", ".join(values) if key == "shifts" else values[0]
         elif values and key == "holidays":
             found[key] = [day.strip() for value in values for day in value.split(",")]
         elif values and key != "calendar":
             context.warn(
                 f"{sheet.source}, line {row.line}: {name!r} is left out. Known are start, unit, "
-                f"shifts and holidays."
+                "shifts, holidays and extra day."
             )
     return found
 

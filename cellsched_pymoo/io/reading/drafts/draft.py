@@ -50,7 +50,15 @@ class Draft:
         factor = np.where(self.for_lot or False, 1, quantity[:, None]) / pieces[:, None]
         scaled = {"processing": processing * factor, "quantity": pieces}
         names = {"parts": self.parts, "machines": self.machines, "station": self.station}
-        return {**self.times, **self.data, **scaled, **names, "details": details}
+        dates = [getattr(time, "moment", "") for time in self.data.get("due", ())]
+        return {
+            **self.times,
+            **self.data,
+            **scaled,
+            **names,
+            "details": details,
+            "due_dates": dates,
+        }
 
 
 def match_names(table: Table, what: str, found: list[str], known: list[str]) -> list[int]:

@@ -24,6 +24,12 @@ _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 _NEAR_YEARS = 2
 
 
+class Dated(float):
+    """A working time that remembers the date from which it came."""
+
+    moment: date
+
+
 def moments(
     table: Table, column: int, numbers: Numbers, default: float, is_due: bool = False
 ) -> list[float]:
@@ -65,7 +71,12 @@ def calendar_of(context: Context, unit: str) -> Calendar:
     options = context.options
     holidays = [date_from(as_text(day), context, "The holiday") for day in options.holidays or ()]
     return Calendar(
-        start_of(context), unit, options.shifts, holidays, own_shifts=context.own_shifts
+        start_of(context),
+        unit,
+        options.shifts,
+        holidays,
+        own_shifts=context.own_shifts,
+        extra_days=context.extra_days,
     )
 
 
@@ -126,9 +137,10 @@ def _since_start(moment: datetime, numbers: Numbers, is_end_of_day: bool) -> flo
         f"in the shifts {context.options.shifts}" if context.options.shifts else "round the clock"
     )
     context.say(f"Dates count in {numbers.unit} from {start:%F %R}, {shifts}.")
-    return context.calendar.time(
-        moment.date() if is_end_of_day else moment, is_due=is_end_of_day or moment.year > 9000
-    )
+    meant = moment.date() if is_end_of_day else moment
+    time = Dated(context.calendar.time(meant, is_due=is_end_of_day or moment.year > 9000))
+    time.moment = meant
+    return time
 
 
 def _order_of(table: Table, column: int, context: Context) -> str:
