@@ -22,6 +22,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb1
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SPELT = {"tab": "\t", "\\t": "\t", "space": " "}
 _GAP = re.compile(r"\s{2,}|\t")
+_STAMP = re.compile(r"\d+[-./]\d+[-./]\d+ \d\d?:[\d:.]+( ?[AP]M)?")  # It counts as date and time.
 _SAMPLE = 50_000
 
 
@@ -105,6 +106,7 @@ def _separator(sample: str) -> str:
             return -1, 0
         fields = [field for row in rows if len(row) > 1 for field in row]
         numbers = sum(is_value(field) and " " not in field and field[-1] != "," for field in fields)
+        numbers += 2 * sum(bool(_STAMP.fullmatch(field)) for field in fields)
         return numbers + 0.01 * bool(fields), -sum(map(is_word, fields))
 
     merits = {separator: merit(separator) for separator in _SEPARATORS}
