@@ -145,7 +145,7 @@ def _from_sheets(sheets: Sheets, context: Context, titles: Collection[str] = ())
         if name is not None and not (
             kind == "orders" and str(name).casefold() in map(str.casefold, titles)
         ):
-            found = _sheets_in(name, context)
+            found = sheets_in(name, context)
             fitting = [sheet for sheet, title in found if sheet_kind_of(title or "") == kind]
             sheets.others = [other for other in sheets.others if other[0] != kind]
             sheets.others.append((kind, fitting[0] if fitting else found[0][0]))
@@ -153,7 +153,7 @@ def _from_sheets(sheets: Sheets, context: Context, titles: Collection[str] = ())
     return _finished(cell, sheets.main.source, unit, context)
 
 
-def _sheets_in(path: str | PathLike[str], context: Context) -> list[tuple[Sheet, str | None]]:
+def sheets_in(path: str | PathLike[str], context: Context) -> list[tuple[Sheet, str | None]]:
     """Those of a further file that are not empty, each with its title if there are several."""
     own = Context(ReadOptions(encoding=context.options.encoding, hidden=context.options.hidden))
     own.notes, data = context.notes, _contents(path)
@@ -212,7 +212,7 @@ def _with_changeover(cell: Cell, source: str, unit: str | None, context: Context
     own = Context(
         ReadOptions(unit=unit, decimal=context.options.decimal, machines=context.options.machines)
     )
-    own.notes, sheets = context.notes, _sheets_in(given, context)
+    own.notes, sheets = context.notes, sheets_in(given, context)
     tables = [(find_table(sheet, own), machine) for sheet, machine in sheets]
     numbers = Numbers([table for table, _ in tables], sheets[0][0].separator, own)
     family = [cell.families[index] for index in cell.family]

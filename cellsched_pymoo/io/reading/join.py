@@ -38,8 +38,8 @@ class Orders:
             if find_name_column(self.table, self.roles, self.context) is not None:
                 self._refuse_if_given(products)
             return set(products)
-        ordered = set(map(_key, self.table.distinct(column)))
-        if spare := [name for name in products if _key(name) not in ordered]:
+        ordered = set(map(name_key, self.table.distinct(column)))
+        if spare := [name for name in products if name_key(name) not in ordered]:
             self.context.say(
                 f"{len(spare):,} product(s) have no order, and are left out: {listed(spare)}."
             )
@@ -63,9 +63,13 @@ class Orders:
             ):
                 return self._unrelated(draft)
             if context.options.machines or context.options.where or context.is_joined:
-                known = set(map(_key, draft.parts))
+                known = set(map(name_key, draft.parts))
                 table = table.keeping(
-                    [row for row, name in enumerate(table.column(column)) if _key(name) in known]
+                    [
+                        row
+                        for row, name in enumerate(table.column(column))
+                        if name_key(name) in known
+                    ]
                 )
             rows = aligned(
                 table, "part", part_names(table, column), len(table.rows), draft.parts, n_parts
@@ -73,13 +77,15 @@ class Orders:
             return self._with_data(draft, table, rows, [column], numbers)
 
         table = self._in_cell(draft, column)
-        routing = {_key(name): row for row, name in enumerate(draft.parts)} | {
+        routing = {name_key(name): row for row, name in enumerate(draft.parts)} | {
             name: row for row, name in enumerate(draft.parts)
         }
         name_column = self._name_column(table, column)
         products = [as_name(entry) for entry in table.column(column)]
         names = _numbered(products) if name_column is None else part_names(table, name_column)
-        if unknown := [row for row, product in enumerate(products) if _key(product) not in routing]:
+        if unknown := [
+            row for row, product in enumerate(products) if name_key(product) not in routing
+        ]:
             more = f" Nor have the products of {listed([names[row] for row in unknown[1:]])}." * (
                 len(unknown) > 1
             )
@@ -95,7 +101,7 @@ class Orders:
             table.column_places[column],
             "the product, by which an order finds its times",
         )
-        rows = [routing.get(product, routing[_key(product)]) for product in products]
+        rows = [routing.get(product, routing[name_key(product)]) for product in products]
         if name_column is None and len(set(rows)) == len(
             rows
         ):  # The times are by order, and keep their order.
@@ -109,9 +115,12 @@ class Orders:
 
     def _key_column(self, names: list[str]) -> int | None:
         """The one with most of the names; a product's column before any other."""
-        known = set(map(_key, names))
+        known = set(map(name_key, names))
         merits = {
-            column: (sum(_key(entry) in known for entry in entries) / len(entries), role == "part")
+            column: (
+                sum(name_key(entry) in known for entry in entries) / len(entries),
+                role == "part",
+            )
             for column, role in enumerate(self.roles)
             if role in (None, "part", "label", "index") and (entries := self.table.distinct(column))
         }
@@ -154,11 +163,11 @@ class Orders:
         return min(distinct, key=lambda column: ranks[self.kinds[column]], default=None)
 
     def _in_cell(self, draft: Draft, column: int) -> Table:
-        elsewhere = set(map(_key, draft.left_out))
+        elsewhere = set(map(name_key, draft.left_out))
         rows = [
             row
             for row, product in enumerate(self.table.column(column))
-            if _key(product) not in elsewhere
+            if name_key(product) not in elsewhere
         ]
         if len(rows) < len(self.table.rows):
             self.context.warn(
@@ -228,7 +237,7 @@ def add_times(draft: Draft, kind: str, table: Table, numbers: Numbers) -> None:
     numbers.context.say(f"The {kind} times are on {table.source.rpartition(', ')[2]}.")
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """One system pads a number with zeros, groups its digits or adds .0, and another does not."""
     key = folded(as_name(name))
     if re.fullmatch(r"\d{1,3}([,.\s]\d{3})+", key):

@@ -35,7 +35,7 @@ class Vocabulary:
     def __init__(self, sections: Iterable[Mapping[str, Any]], is_basic: bool = False) -> None:
         self.is_basic = is_basic
         self.meanings: dict[str, dict[str, str]] = {
-            group: {} for group in ("role", "unit", "side", "sheet")
+            group: {} for group in ("role", "unit", "side", "sheet", "floor")
         }
         self.words: dict[str, set[str]] = {kind: set() for kind in _OTHER_KINDS}
         for section in sections:
