@@ -5,8 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 
-def assert_feasible(schedule, now=-1):
-    """What began before `now` was planned by another, and may since have been held up."""
+def assert_feasible(schedule, now=-1, is_reported=False):
+    """What began before `now` was planned by another, and may since have been held up.
+
+    If it `is_reported`, it may also have broken a limit, so those bind only parts yet to begin.
+    """
     cell = schedule.cell
     slack = 1e-11 * (1 + schedule.completion.max())
     routes = [np.flatnonzero(~np.isnan(row)) for row in schedule.start]
@@ -22,13 +25,15 @@ def assert_feasible(schedule, now=-1):
         for here, there in pairwise(route):
             wait = schedule.start[part, there] - earliest_start(schedule, part, here, there)
             assert wait >= -slack or schedule.start[part, there] < now
-            if cell.max_wait is not None:
+            if cell.max_wait is not None and not (
+                is_reported and schedule.start[part, route[0]] < now
+            ):
                 assert schedule.wait[part, there] <= cell.max_wait[station[there]] + slack
                 if cell.transfer is None or len(set(station)) == cell.n_machines:
                     assert wait <= cell.max_wait[station[there]] + slack
     for machine in range(cell.n_machines):
         assert_one_part_at_a_time(schedule, machine, now, slack)
-    if cell.buffer is not None:
+    if cell.buffer is not None and not is_reported:
         assert_room_for_all(schedule, routes, slack)
     if schedule.wip_cap is not None:
         assert (
@@ -71,7 +76,7 @@ def assert_one_part_at_a_time(schedule, machine, now, slack):
             <= slack
         )
         spells = cell.all_downtime.get(cell.machines[machine], ())
-        assert not any(at <= start[part] < to for at, to in spells)
+        assert start[part] < now or not any(at <= start[part] < to for at, to in spells)
     for earlier, later in pairwise(worked):
         vacated, needed = finish[earlier] + schedule.blocked[earlier, machine], 0
         if cell.changeover is not None:

@@ -341,6 +341,21 @@ class Cell:
         )
         return ticks._replace(noise=self._noise(ticks.per_unit)) if self._varies else ticks
 
+    def _route(self, part: int) -> list[dict[int, tuple[float, float]]]:
+        """Its steps. Each holds the machines that can work it, with setup and time for a piece."""
+        steps: dict[str, dict[int, tuple[float, float]]] = {}
+        for machine in np.flatnonzero(self.processing[part]).tolist():
+            times = self.setup[part, machine].item(), self.processing[part, machine].item()
+            steps.setdefault((self.station or self.machines)[machine], {})[machine] = times
+        return list(steps.values())
+
+    def _cut_short(self, part: int, n_steps: int) -> "Cell":
+        """A copy in which the part's route ends after so many steps."""
+        processing, setup = self.processing.copy(), self.setup.copy()
+        for machines in self._route(part)[n_steps:]:
+            processing[part, list(machines)] = setup[part, list(machines)] = 0
+        return self.replace(processing=processing, setup=setup)
+
     @property
     def _has_own_hours(self) -> bool:
         return bool(self.calendar and (self.calendar.own_shifts or self.calendar.extra_days))

@@ -3,7 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
-from typing import Any, TypeAlias
+from operator import sub
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -56,31 +57,38 @@ def time_down(spells: Spells, begin: float, end: float) -> float:
     return float(sum(max(min(to, end) - max(since, begin), 0) for since, to in spells))
 
 
-class Uptime:
-    """One machine's working time against the cell's clock, in ticks."""
+Time = TypeVar("Time", int, float)
 
-    def __init__(self, spells: Sequence[Sequence[int]]) -> None:
-        self.begins, self.ends = [begin for begin, _ in spells], [end for _, end in spells]
-        self.lost = [0, *accumulate(end - begin for begin, end in spells)]
-        self.worked = [begin - lost for begin, lost in zip(self.begins, self.lost, strict=False)]
 
-    def until(self, time: int) -> int:
+class Uptime(Generic[Time]):
+    """One machine's working time against the cell's clock, in ticks or in units."""
+
+    def __init__(self, spells: Sequence[Sequence[Time]]) -> None:
+        self.begins: list[Time] = [spell[0] for spell in spells]
+        self.ends: list[Time] = [spell[1] for spell in spells]
+        self.lost: list[Time] = [0, *accumulate(map(sub, self.ends, self.begins))]
+        self.worked: list[Time] = [
+            begin - lost for begin, lost in zip(self.begins, self.lost, strict=False)
+        ]
+
+    def until(self, time: Time) -> Time:
         """The working time from 0."""
-        passed = bisect_right(self.ends, time)
-        return min([time - self.lost[passed], *self.worked[passed : passed + 1]])
+        passed: int = bisect_right(self.ends, time)
+        is_down = passed < len(self.ends) and self.begins[passed] < time
+        return self.worked[passed] if is_down else time - self.lost[passed]
 
-    def start(self, time: int) -> int:
+    def start(self, time: Time) -> Time:
         """The first moment from `time` at which the machine works."""
         return self.before(time, 0) if self.ends else time
 
-    def after(self, time: int, work: int) -> int:
+    def after(self, time: Time, work: Time) -> Time:
         """When so much work, begun at `time`, is done."""
         if not (self.ends and work):
             return time + work
         done = self.until(time) + work
         return done + self.lost[bisect_left(self.worked, done)]
 
-    def before(self, time: int, work: int) -> int:
+    def before(self, time: Time, work: Time) -> Time:
         """The latest start from which so much work is done by `time`."""
         if not self.ends:
             return time - work
@@ -88,6 +96,6 @@ class Uptime:
         return done + self.lost[bisect_right(self.worked, done)]
 
 
-def uptimes(downtime: Sequence[Any] | None, n_machines: int) -> list[Uptime]:
+def uptimes(downtime: Sequence[Any] | None, n_machines: int) -> list[Uptime[int]]:
     """One a machine, from the downtime in `Ticks`."""
     return [Uptime(downtime[machine].tolist() if downtime else []) for machine in range(n_machines)]

@@ -6,7 +6,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..util.arrays import Floats, Integers
+from ..util.arrays import Array, Floats, Integers
 from .cell import Cell
 from .operations import Operations
 from .simulation import Simulation
@@ -32,6 +32,9 @@ class Timed(Protocol):
     completion: Floats
     tardiness: Floats
     _operations: Operations
+
+    @property
+    def _states(self) -> Array: ...
 
 
 def when(cell: Cell, times: ArrayLike, *, are_starts: bool) -> list[Any]:
@@ -71,7 +74,10 @@ def release_rows(schedule: Timed, unit: str | None) -> Rows:
 
 
 def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
-    """What the machine works, in order. A start is that of the setup."""
+    """What the machine works, in order. A start is that of the setup.
+
+    Filled in, the blank columns make it a report of progress.
+    """
     cell, own = schedule.cell, schedule._operations.on(machine)
     columns: dict[str, list[Any]] = {}
     if cell.changeover is not None:
@@ -82,6 +88,12 @@ def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
         ]
     columns[_moment("start", cell, unit)] = when(cell, own.start, are_starts=True)
     columns[_moment("end", cell, unit)] = when(cell, own.finish, are_starts=False)
+    entries = schedule._operations.entries_on(machine)
+    columns |= {title: [""] * len(entries) for title in ("started", "finished", "pieces done")}
+    columns |= {
+        "state": schedule._states[entries].tolist(),
+        "machine": [cell.machines[machine]] * len(entries),
+    }
     return _listed(cell, own.part, columns)
 
 

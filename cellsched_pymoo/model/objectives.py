@@ -13,6 +13,7 @@ OBJECTIVES = (
     "late_parts",
     "changeover_time",
 )
+MOVES = "moves"  # A replan has this objective too, which needs no timetable.
 LATENESS = ("tardiness", "late_parts")
 DISPATCH_RULES = ("sequence", "priority", "fifo")
 
@@ -26,6 +27,7 @@ LABELS = {
     "tardiness": "Weighted tardiness",
     "late_parts": "Late parts",
     "changeover_time": "Changeover time",
+    "moves": "Orders moved",
 }
 
 
@@ -43,5 +45,6 @@ def unit_of_objective(name: str, time_unit: str | None) -> str:
         "wip": "parts",
         "mean_wip": "parts",
         "late_parts": "parts",
+        "moves": "parts",
         "underutilization": "share",
     }.get(name, "")

@@ -45,13 +45,24 @@ class Operations(NamedTuple):
 
     def on(self, machine: int) -> "Operations":
         """Those of one machine, in the order in which it works them."""
-        (own,) = np.nonzero(self.machine == machine)
-        return self.where(own[np.argsort(self.start[own], kind="stable")])
+        return self.where(self.entries_on(machine))
+
+    def entries_on(self, machine: int) -> Integers:
+        own = np.flatnonzero(self.machine == machine)
+        entries: Integers = own[np.argsort(self.start[own], kind="stable")]
+        return entries
 
     @property
     def is_first(self) -> Array:
         """Which of them begin a part's route."""
         return np.diff(self.part, prepend=-1).astype(bool)
+
+    @property
+    def step(self) -> Integers:
+        """Each one's place on its part's route, from 0."""
+        first = np.flatnonzero(self.is_first)
+        steps: Integers = np.arange(len(self.part)) - first[self.is_first.cumsum() - 1]
+        return steps
 
     def table(self, values: Array, shape: tuple[int, int]) -> Floats:
         """One value for each, laid out as parts x machines. The rest is NaN."""

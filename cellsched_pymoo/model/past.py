@@ -1,21 +1,19 @@
 """What an earlier plan has already done, for planning again from now."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..schema.ticks import Progress, Ticks
 from ..util.arrays import Integers
-from . import text
 from .cell import Cell
-from .downtime import uptimes
-from .stations import first_machines
-from .text import shown
+
+# How an operation that has begun is known: from the plan, if that is taken to have been kept; from
+# a report, as finished or running; or from a report of a later operation, at no known time.
+PLANNED, FINISHED, RUNNING, IMPLIED = "planned", "finished", "running", "implied"
 
 
 class Begun(NamedTuple):
@@ -27,6 +25,9 @@ class Begun(NamedTuple):
     finish: float
     changeover: float
     vacated: float
+    state: str = PLANNED
+    pieces: float | None = None  # how many came through, if some were scrapped
+    pace: float | None = None  # the time that it took, over the time that the cell gave for it
 
 
 class Setting(NamedTuple):
@@ -45,174 +46,106 @@ class Promise(NamedTuple):
     machines: tuple[str, ...]
     completion: float
     is_late: bool
+    due: float | None = None  # None also where the plan is of a release that did not keep it
+    date: str | None = None  # of the completion, where there was a calendar
 
 
 @dataclass(frozen=True)
 class Past:
-    """`promises` stand in the order of the earlier sequence."""
+    """`promises` stand in the order of the earlier sequence, and `metrics` are that plan's.
+
+    `changeovers_made` is the time spent on changeovers whose operations had not begun by a replan.
+    `notes` say what the reports of progress brought to light. `has_new_aim` says that the
+    objectives, the priorities or the variation differ from the earlier plan's.
+    """
 
     now: float
     begun: tuple[Begun, ...]
     settings: tuple[Setting, ...]
     promises: tuple[Promise, ...]
+    metrics: tuple[tuple[str, float], ...] = ()
+    changeovers_made: float = 0.0
+    notes: tuple[str, ...] = ()
+    has_new_aim: bool = False
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Past":
         return cls(
             float(document["now"]),
-            tuple(map(Begun._make, document["begun"])),
+            tuple(Begun(*row) for row in document["begun"]),
             tuple(map(Setting._make, document["settings"])),
             tuple(
                 Promise(part, tuple(machines), *rest)
                 for part, machines, *rest in document["promises"]
             ),
+            tuple((name, value) for name, value in document.get("metrics", ())),
+            float(document.get("changeovers_made", 0)),
+            tuple(document.get("notes", ())),
+            bool(document.get("has_new_aim", False)),
         )
 
     @property
     def times(self) -> list[float]:
         """All that must come out as whole ticks."""
         remaining = [setting.remaining for setting in self.settings]
-        return [self.now, *remaining, *(time for begun in self.begun for time in begun[2:])]
+        begun = (time for each in self.begun for time in each[2:6])
+        return [self.now, self.changeovers_made, *remaining, *begun]
+
+    @property
+    def is_reported(self) -> bool:
+        """Whether any of it comes from the floor, and so may differ from every plan."""
+        return any(each.state != PLANNED for each in self.begun)
 
     def begun_parts(self, cell: Cell, wholly: bool) -> list[int]:
-        """In their earlier order. `wholly`: only those with no operation left to begin."""
+        """In their earlier order. `wholly`: only those with no operation left to begin.
+
+        The floor may have left that order, so reports put first the parts that have come furthest.
+        """
         index = {name: part for part, name in enumerate(cell.parts)}
-        counts = Counter(each.part for each in self.begun)
-        return [
-            index[promise.part]
-            for promise in self.promises
-            if promise.part in index
-            and counts[promise.part] >= (_n_operations(cell, index[promise.part]) if wholly else 1)
-        ]
-
-    def in_ticks(self, cell: Cell, ticks: Ticks) -> Progress:
-        """Laid on the cell as it now is. A change that contradicts the past is refused."""
-        return _Layout(self, cell, ticks).progress()
-
-
-def _n_operations(cell: Cell, part: int) -> int:
-    return len(set(cell.station_index[cell.processing[part] > 0]))
-
-
-class _Layout:
-    def __init__(self, past: Past, cell: Cell, ticks: Ticks) -> None:
-        self.past, self.cell, self.ticks = past, cell, ticks
-        self.now = round(past.now * ticks.per_unit)
-        self.parts = {name: part for part, name in enumerate(cell.parts)}
-        self.machines = {name: machine for machine, name in enumerate(cell.machines)}
-        self.station = cell.station_index.tolist()
-        self.travelled = ticks.transport[:, first_machines(cell.station_index)].cumsum(axis=1)
-        self.uptime = uptimes(ticks.downtime, cell.n_machines)
-
-    def progress(self) -> Progress:
-        past, rows = self.past, []
-        for name, own in groupby(past.begun, key=lambda begun: begun.part):
-            if name in self.parts:
-                rows += self._route(self.parts[name], list(own))
-        for promise in past.promises:
-            has_begun = promise.part not in self.parts and any(
-                b.part == promise.part for b in past.begun
+        counts = Counter(each.part for each in self.begun if each.part in index)
+        names = [promise.part for promise in self.promises if promise.part in counts]
+        if self.is_reported:
+            last = {each.part: each for each in self.begun}
+            station = dict(zip(cell.machines, cell.station_index.tolist(), strict=True))
+            is_open = {
+                name: count < len(cell._route(index[name])) for name, count in counts.items()
+            }
+            names = sorted(
+                counts, key=lambda n: (is_open[n], -station.get(last[n].machine, 0), last[n].start)
             )
-            if has_begun and promise.completion > past.now:
-                raise ValueError(
-                    f"Part {promise.part!r} is under way at {self._said(past.now)}, so it cannot "
-                    f"be left out. Put it back; "
-                    "to stop it, give it a time only for the operations that have begun."
-                )
-        return Progress(
-            self.now,
-            np.array(rows, np.int64).reshape(-1, 6),
-            self._first_changeovers(),
-            self._allowed(),
-        )
+        return [index[n] for n in names if not wholly or counts[n] >= len(cell._route(index[n]))]
 
-    def _route(self, part: int, route: list[Begun]) -> list[list[int]]:
-        rows: list[list[int]] = []
-        visits = sorted(
-            {self.station[machine] for machine in np.flatnonzero(self.ticks.busy[part])}
-        )
-        for begun, due_next in zip(route, [*visits, *[None] * len(route)], strict=False):
-            start, finish, changeover, vacated = (
-                round(time * self.ticks.per_unit) for time in begun[2:]
-            )
-            machine = self.machines.get(begun.machine)
-            if machine is None or not self.ticks.busy[part, machine]:
-                raise self._contradiction(begun, "the cell no longer has that operation")
-            station, uptime = self.station[machine], self.uptime[machine]
-            if due_next != station:
-                raise self._contradiction(
-                    begun, f"it now has one at {self.cell.stations[due_next or 0]!r} before that"
-                )
-            if uptime.start(start) != start:
-                raise self._contradiction(begun, "that machine is now given as down at that time")
-            arrival, overlap = self._arrival(part, station, rows[-1] if rows else None)
-            if arrival > start and not overlap:
-                raise self._contradiction(
-                    begun, "by its release and transport it could not have been there"
-                )
-            # A lot that runs in transfer batches waits for those that a breakdown holds up.
-            ends = uptime.after(max(start, arrival), int(self.ticks.busy[part, machine]))
-            if finish <= self.now and ends != finish:
-                done = f"it finished at {self._said(begun.finish)}, which the times now rule out"
-                raise self._contradiction(begun, done)
-            has_left = vacated <= self.now or self.ticks.buffer is None
-            rows.append(
-                [
-                    part,
-                    machine,
-                    start,
-                    ends,
-                    changeover,
-                    max(ends, min(vacated, self.now)) if has_left else -1,
-                ]
-            )
-        return rows
+    def ranks(self, cell: Cell) -> Integers:
+        """By part, its place in the earlier sequence; -1 if it is new, or has begun."""
+        begun = {each.part for each in self.begun}
+        place = {
+            each.part: place for place, each in enumerate(self.promises) if each.part not in begun
+        }
+        return np.array([place.get(name, -1) for name in cell.parts])
 
-    def _arrival(self, part: int, station: int, previous: list[int] | None) -> tuple[int, int]:
-        """When it can start there, and by how much it may overlap its previous operation."""
-        if previous is None:
-            return int(self.ticks.release[part] + self.travelled[part, station]), 0
-        transport = self.travelled[part, station] - self.travelled[part, self.station[previous[1]]]
-        overlap = 0 if self.ticks.overlap is None else self.ticks.overlap[part, station]
-        return int(previous[3] + transport - overlap), int(overlap)
 
-    def _first_changeovers(self) -> Integers:
-        """[machine, to]. From a family that the cell no longer has, the longest counts."""
-        table = self.ticks.changeover
-        first = np.zeros(table.shape[:2], np.int64)
-        families = {name: index for index, name in enumerate(self.cell.families or ())}
-        for setting in self.past.settings if self.cell.changeover is not None else ():
-            if (machine := self.machines.get(setting.machine)) is not None:
-                last = families.get(setting.family)
-                first[machine] = (
-                    table[machine].max(axis=0) if last is None else table[machine, last]
-                )
-                if (coming := families.get(setting.next_family or "")) is not None:
-                    first[machine, coming] = min(
-                        first[machine, coming], round(setting.remaining * self.ticks.per_unit)
-                    )
-        return first
+def count_moves(ranks: Integers) -> int:
+    """How many cards must be pulled out and put back, to give this order from the earlier one.
 
-    def _allowed(self) -> NDArray[np.bool_]:
-        """Where parts can hold one another up, those under way keep their planned machines."""
-        allowed = self.ticks.busy > 0
-        if self.cell.buffer is None and self.cell.max_wait is None:
-            return allowed
-        under_way, station = {begun.part for begun in self.past.begun}, self.cell.station_index
-        for promise in self.past.promises:
-            for name in promise.machines if promise.part in under_way & set(self.parts) else ():
-                part, machine = self.parts[promise.part], self.machines.get(name)
-                if machine is not None and allowed[part, machine]:
-                    allowed[part, station == station[machine]] = False
-                    allowed[part, machine] = True
-        return allowed
+    `ranks` are those of `Past.ranks`, in the new order. The longest rising run of them can stay.
+    """
+    counted = ranks[ranks >= 0].tolist()
+    ends: list[int] = []  # For each length, the least rank at which such a run can end.
+    for rank in counted:
+        place = bisect_left(ends, rank)
+        ends[place : place + 1] = [rank]
+    return len(counted) - len(ends)
 
-    def _contradiction(self, begun: Begun, fault: str) -> ValueError:
-        return ValueError(
-            f"Part {begun.part!r} began on {begun.machine!r} at {self._said(begun.start)}, before "
-            f"now, but {fault}. "
-            "Undo that change, or replan from an earlier time."
-        )
 
-    def _said(self, time: float) -> str:
-        return shown(self.cell.calendar.date(time)) if self.cell.calendar else text.number(time)
+def unmoved(ranks: Integers) -> list[int]:
+    """The places of the cards that can stay, as `count_moves` counts them."""
+    ends: list[int] = []  # For each length, the place at which such a run best ends.
+    ahead: dict[int, int] = {}
+    for place in np.flatnonzero(ranks >= 0).tolist():
+        length = bisect_left(ends, ranks[place], key=ranks.__getitem__)
+        ahead[place] = ends[length - 1] if length else -1
+        ends[length : length + 1] = [place]
+    run = ends[-1:]
+    while run and ahead[run[-1]] >= 0:
+        run.append(ahead[run[-1]])
+    return run[::-1]

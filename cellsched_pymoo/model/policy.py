@@ -13,6 +13,7 @@ from . import checks
 from .cell import Cell
 from .objectives import DISPATCH_RULES
 from .past import Past
+from .past_in_ticks import past_in_ticks
 
 TIMINGS = ("push", "pull")
 
@@ -52,7 +53,7 @@ class Policy:
         times = [self.safety, *(self.past.times if self.past else ())]
         ticks = cell.to_ticks(times) if any(times) else cell.ticks
         return ticks._replace(
-            progress=self.past.in_ticks(cell, ticks) if self.past else None,
+            progress=past_in_ticks(self.past, cell, ticks) if self.past else None,
             dispatch=self.dispatch,
             timing=self.timing,
             safety=round(self.safety * ticks.per_unit),

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..util.arrays import Floats, Integers
+from ..util.arrays import Array, Floats, Integers
 from ..util.threads import available_cores
 from . import checks, text
 from .cell import Cell
 from .downtime import time_down
 from .lists import DATED, due_at, for_people, when
 from .objectives import unit_of_objective
-from .past import Past
+from .operations import Cause
+from .past import RUNNING, Past, count_moves
 from .policy import Policy
 from .simulation import Simulation, runs_to_show
 from .timetable import Timetable
@@ -84,7 +85,10 @@ class Schedule:
         late = np.maximum(completion - ticks.due, 0)
         tables = {n: operations.table(getattr(operations, n), ticks.busy.shape) for n in _TABLES}
         vars(self).update(tables)
-        load = (ticks.busy * ~np.isnan(self.start)).sum(axis=0)
+        work = ticks.busy * ~np.isnan(self.start)
+        if (progress := ticks.progress) is not None:
+            work[progress.begun[:, 0], progress.begun[:, 1]] = progress.begun[:, 6]
+        load = work.sum(axis=0)
         open_time = _open_times(timetable)
 
         self.entry: Floats = entry / unit
@@ -96,9 +100,9 @@ class Schedule:
         self.utilization: Floats = load / np.where(open_time > 0, open_time, np.nan)
 
         lost = [
-            1 - Fraction(int(load[machines].sum()), int(open_time[machines].sum()))
+            1 - Fraction(int(load[machines].sum()), max(int(open_time[machines].sum()), 1))
             for machines in timetable.stations
-            if load[machines].any()
+            if ticks.busy[:, machines].any()
         ]
         underutilization = sum(lost) / len(lost)
         self.metrics: dict[str, float] = {
@@ -113,9 +117,12 @@ class Schedule:
             self.metrics["tardiness"] = float(late @ ticks.weight) / (unit * ticks.weight_per_unit)
             self.metrics["late_parts"] = float(np.count_nonzero(late))
         if cell.changeover is not None:
+            made = progress.changeovers_made if progress else 0
             self.metrics["changeover_time"] = (
-                float(np.rint(operations.changeover * unit).sum()) / unit
+                float(np.rint(operations.changeover * unit).sum() + made) / unit
             )
+        if policy.past is not None and policy.past.metrics:
+            self.metrics["moves"] = float(count_moves(policy.past.ranks(cell)[self.sequence]))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_operations" not in state:  # An earlier release pickled it.
@@ -150,6 +157,22 @@ class Schedule:
             plans, runs, Stream.SHOWN, seed, detail=1, n_threads=available_cores()
         )
         return Simulation._of(outcome, 0, ticks, self.metrics)
+
+    @cached_property
+    def _states(self) -> Array:
+        """For each of its operations: "done", "running", or "" if it has yet to begin."""
+        own, past = self._operations, self.policy.past
+        if past is None:
+            return np.full(len(own.part), "")
+        open_now = {(each.part, each.machine) for each in past.begun if each.state == RUNNING}
+        names = zip(
+            np.array(self.cell.parts)[own.part],
+            np.array(self.cell.machines)[own.machine],
+            strict=True,
+        )
+        is_open = np.array([pair in open_now for pair in names]) & (own.finish >= past.now - 1e-9)
+        states = np.where(is_open | (own.finish > past.now + 1e-9), "running", "done")
+        return np.where(own.cause == Cause.BEGUN, states, "")
 
     @cached_property
     def _risk(self) -> Simulation | None:
@@ -241,13 +264,13 @@ def _open_times(timetable: Timetable) -> Integers:
     """By machine: from its station's first start to its last finish, without its own downtime."""
     open_time = np.zeros(len(timetable.worked), np.int64)
     for machines in timetable.stations:
-        used = [timetable.worked[machine] for machine in machines if timetable.worked[machine]]
+        worked = [operation for machine in machines for operation in timetable.worked[machine]]
+        first = min((operation.start for operation in worked), default=0)
+        last = max((operation.finish for operation in worked), default=0)
         for machine in machines:
             if timetable.ticks.busy[:, machine].any():
                 until = timetable.uptime[machine].until
-                open_time[machine] = until(max(own[-1].finish for own in used)) - until(
-                    min(own[0].start for own in used)
-                )
+                open_time[machine] = until(last) - until(first)
     return open_time
 
 

@@ -40,7 +40,7 @@ class Simulation:
             on_time=(completion <= ticks.due / ticks.per_unit).mean(axis=0),
             all_on_time=float(outcome.all_on_time[row]),
             wait_broken=float(outcome.wait_broken[row]),
-            metrics={name: means[OBJECTIVES.index(name)] for name in names},
+            metrics={name: means[OBJECTIVES.index(name)] for name in names if name in OBJECTIVES},
         )
 
     def done_by(self, chance: float = 0.9) -> Floats:

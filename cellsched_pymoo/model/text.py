@@ -37,7 +37,7 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     columns = []
     for index, title in enumerate(header):
         values = [row[index] for row in rows]
-        texts = [_spelt(value) for value in (title, *values)]
+        texts = [spelt(value) for value in (title, *values)]
         align = str.rjust if any(isinstance(value, Real) for value in values) else str.ljust
         width = max(map(len, texts))
         columns.append([align(text, width) for text in texts])
@@ -56,7 +56,7 @@ def shown(moment: datetime | None) -> str:
     return f"{DAYS[moment.weekday()][:3]} {moment:%Y-%m-%d %H:%M}"
 
 
-def _spelt(value: object) -> str:
+def spelt(value: object) -> str:
     if isinstance(value, Real):
         return number(float(value))
     return shown(value) if value is None or isinstance(value, datetime) else printable(str(value))

@@ -80,6 +80,7 @@ class Timetable:
             own, uptime = listed[index], self.uptime[listed[index].machine]
             changing[index] = uptime.before(own.start, own.changeover)
             set_up[index] = uptime.after(own.start, int(setup[index]))
+        set_up = np.minimum(set_up, finish)  # A reported operation may have been quicker.
         times = start, finish, held, start - arrival, changeover, changing, set_up, vacated - finish
         in_units = (column / self.ticks.per_unit for column in (*times, vacated))
         return Operations(part, machine, cause, waited_for, *in_units)
@@ -102,7 +103,7 @@ class Timetable:
     def _take_over(self, progress: Progress) -> None:
         self.allowed, self.now = progress.allowed.tolist(), progress.now
         station = [index for index, machines in enumerate(self.stations) for _ in machines]
-        for part, machine, start, finish, changeover, vacated in progress.begun.tolist():
+        for part, machine, start, finish, changeover, vacated, _ in progress.begun.tolist():
             left = max(finish, self.now) if vacated < 0 else vacated
             times = start, finish, changeover, 0, left
             operation = Operation(
@@ -112,7 +113,7 @@ class Timetable:
             self.worked[machine].append(operation)
             self.blocking = self.blocking | {part} if vacated < 0 else self.blocking - {part}
         for operations in self.worked:
-            operations.sort(key=lambda operation: operation.start)
+            operations.sort(key=lambda operation: (operation.vacated, operation.start))
 
     def _transport(self, previous: Operation, station: int) -> int:
         travelled = self.travelled[previous.part]
@@ -139,6 +140,8 @@ class Timetable:
     def _offer(self, part: int, station: int, machine: int, arrival: int) -> Operation:
         uptime, family, progress = self.uptime[machine], self.family[part], self.ticks.progress
         last = self.worked[machine][-1] if self.worked[machine] else None
+        if last and last.has_begun and self.blocking:  # Reports may show two parts on one machine.
+            last = max(self.worked[machine], key=lambda operation: operation.vacated)
         room, changeover, cause = last.vacated if last else 0, 0, _MACHINE
         if progress and (last is None or last.has_begun):
             changeover = int(progress.first_changeover[machine, family])
@@ -259,7 +262,7 @@ class Timetable:
 class _Queue:
     """The parts that one machine could work, each as (arrival, rank in the sequence)."""
 
-    def __init__(self, parts: list[tuple[int, int]], uptime: Uptime) -> None:
+    def __init__(self, parts: list[tuple[int, int]], uptime: Uptime[int]) -> None:
         self.coming, self.uptime, self.now = sorted(parts, reverse=True), uptime, 0
         self.waiting: list[int] = []
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -16,6 +17,7 @@ from .style import FILLS, PLAIN, bar_names, height_for, legend, machine_rows, ti
 
 _SETUP, _CHANGEOVER, _BAND = "#b4b9bf", "#111111", "#fdeccb"
 _BLOCKED, _DOWN = "#b3261e", "#6b7580"
+_DONE = 0.35  # the opacity of work that is done
 _FONT, _SMALLEST_FONT, _LETTER = 8, 6, 0.62  # points; and a letter's width, in font sizes
 _MAX_LABELS, _MAX_NAMED_BARS = 800, 2000
 _DOWN_STYLE: dict[str, Any] = {
@@ -42,8 +44,9 @@ def plot_gantt(
     ax = machine_rows(ax, cell, gantt_size(schedule))
     left, right = window or (0, schedule.metrics["makespan"] * 1.01)
     own = schedule._operations
-    own = own.where((own.vacated > left) & (own.changeover_start < right))
-    own = own.where(np.argsort(own.part, kind="stable"))
+    (entries,) = np.nonzero((own.vacated > left) & (own.changeover_start < right))
+    entries = entries[np.argsort(own.part[entries], kind="stable")]
+    own, states = own.where(entries), schedule._states[entries]
     part, machine, start, begun = own.part, own.machine, own.start, own.setup_finish
     finish = own.finish
     n_alike = 1 if cell.family is not None else _parts_per_colour(len(set(part)))
@@ -55,9 +58,14 @@ def plot_gantt(
         low, high, shown = machine - height / 2, machine + height / 2, end > begin
         corners = np.array([[begin, low], [begin, high], [end, high], [end, low]])
         boxes = list(corners.transpose(2, 0, 1)[shown])
-        edge = 0.5 if is_roomy else 0
+        is_running = states[shown] == "running"
+        faces: Any = (
+            to_rgba_array(colours, np.where(states == "done", _DONE, 1))[shown] if boxes else []
+        )
+        edges = np.where(is_running, "black", "white").tolist()
+        widths = np.where(is_running, 1.5, 0.5 if is_roomy else 0).tolist()
         ax.add_collection(
-            PolyCollection(boxes, facecolors=colours[shown], edgecolors="white", linewidths=edge)
+            PolyCollection(boxes, facecolors=faces, edgecolors=edges, linewidths=widths)
         )
 
     top, bottom = np.flatnonzero(cell.at_bottleneck)[[0, -1]]
@@ -164,6 +172,8 @@ def _keys(schedule: Schedule, n_alike: int) -> list[tuple[Artist, str]]:
     down: list[tuple[Artist, str]] = [(Patch(**_DOWN_STYLE), "down")] if cell.all_downtime else []
     if schedule.policy.past is not None:
         down.append((Line2D([], [], color="black", linestyle="--"), "now"))
+        down.append((Patch(color=FILLS[0], alpha=_DONE), "done"))
+        down.append((Patch(facecolor="none", edgecolor="black", linewidth=1.5), "running"))
     if prefix := bar_names(cell.parts)[1]:
         down.append((Patch(visible=False), f"names follow {prefix}"))
     return [*((Patch(color=colour), name) for colour, name in keys), *down]

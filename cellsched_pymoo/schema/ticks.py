@@ -15,11 +15,12 @@ class Progress(NamedTuple):
     """How far the work has come when a plan begins in the middle of it."""
 
     now: int
-    # Rows of part, machine, start, finish, changeover and vacated, by part and along its route.
-    # The last is -1 where the part may still block the machine.
+    # Rows of part, machine, start, finish, changeover, vacated and work, by part and along its
+    # route. Vacated is -1 where the part may still block the machine.
     begun: Integers
     first_changeover: Integers  # [machine, to]: what its next part needs, from now
     allowed: NDArray[np.bool_]  # [part, machine]
+    changeovers_made: int  # for operations that have not begun
 
 
 class Noise(NamedTuple):

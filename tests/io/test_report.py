@@ -122,10 +122,12 @@ def test_lists_show_dates_and_fit_a_phone(opened):
     result = Result(problem, X, problem.evaluate(X))
     page = opened(result)
     for machine in range(cell.n_machines):
-        _, *rows = machine_list(result.schedule, machine, "min")
+        header, *rows = machine_list(result.schedule, machine, "min")
         table = page.locator("#lists table").nth(machine)
-        for column, entry in (("Order", 1), ("customer", 2), ("Start", -2), ("End", -1)):
-            expected = [row[entry] if entry > 0 else shown(row[entry]) for row in rows]
+        for column, entry in (("Order", 1), ("customer", 2), ("Start", "start"), ("End", "end")):
+            expected = [
+                row[entry] if entry in (1, 2) else shown(row[header.index(entry)]) for row in rows
+            ]
             assert table.locator(f'[data-title="{column}"]').all_text_contents() == expected
     assert page.locator("#gantt .name").count() > 0.8 * page.locator(".operation").count()
     page.set_viewport_size({"width": 390, "height": 800})

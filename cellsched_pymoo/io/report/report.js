@@ -136,9 +136,10 @@ function* operations() {
   for (const machine of data.machines.keys()) {
     for (const [place, part] of detail.sequence.entries()) {
       if (!data.works[part][machine] || detail.elsewhere?.[option++]) continue;
-      const start = finish + length("gaps"), begun = start + data.setup[part][machine] + length("setupPauses");
+      const start = finish + length("gaps"), state = ["", "done", "running"][length("states")];
       finish = start + data.busy[part][machine] + length("pauses");
-      yield { machine, place, part, start, begun, finish, changeover: length("changeovers"), changeoverWork: length("changeoverWork"), blocked: length("blocked") };
+      const begun = Math.min(start + data.setup[part][machine] + length("setupPauses"), finish);
+      yield { state, machine, place, part, start, begun, finish, changeover: length("changeovers"), changeoverWork: length("changeoverWork"), blocked: length("blocked") };
       index += 1;
     }
   }
@@ -186,8 +187,8 @@ function drawGantt(across) {
     add(svg, "line", { class: "grid", x1: x, x2: x, y2: bottom });
     label.split("\n").forEach((line, row) => add(svg, "text", { x, y: bottom + 16 + 15 * row, "text-anchor": anchor }, line));
   }
-  for (const { machine, place, part, start, begun, finish, changeover, blocked } of bars) {
-    const group = add(svg, "g", { class: "operation" });
+  for (const { state, machine, place, part, start, begun, finish, changeover, blocked } of bars) {
+    const group = add(svg, "g", { class: `operation ${state}`.trim() });
     const bar = (from, to, fill, height) => to > from && add(group, "rect", {
       x: 4 + from * scale, width: (to - from) * scale, y: ROW * machine + (ROW - height) / 2, height, fill,
     });
@@ -230,7 +231,7 @@ function drawLists() {
     data.due[part] === null ? "" : data.clock?.due[part] ?? number(data.due[part]),
     late.has(part) ? number(detail.completion[part] / data.perUnit - data.due[part]) : "",
   ]);
-  const style = (part, finish) => (finish / data.perUnit <= data.now ? "done" : late.has(part) ? "behind" : "");
+  const style = (part, state) => state || (late.has(part) ? "behind" : "");
   const titles = ["#", "Order", ...data.details.map(([title]) => title), "Quantity"], isText = (column) => column > 0 && column < titles.length - 1;
   const order = (part, place) => [place + 1, data.parts[part], ...data.details.map(([, texts]) => texts[part]), data.quantity[part]];
 
@@ -247,7 +248,7 @@ function drawLists() {
     $("release"),
     [...titles, momentTitle("Release at"), "To", ...dueTitles],
     [...detail.sequence].sort((a, b) => detail.entry[a] - detail.entry[b]).map((part, place) => [
-      style(part, first.get(part).start + 1), ...order(part, place), time(detail.entry[part], true), data.machines[first.get(part).machine], ...lateness(part),
+      style(part, first.get(part).state && "done"), ...order(part, place), time(detail.entry[part], true), data.machines[first.get(part).machine], ...lateness(part),
     ]),
     isText,
   );
@@ -271,10 +272,10 @@ function drawLists() {
     add(add(section, "h2", {}, `${name} `), "small", { class: "plan" });
     fillTable(
       add(section, "table", { class: "list" }),
-      [...titles, ...(changes ? [withUnit("Changeover"), momentTitle("Changeover at")] : []), momentTitle("Start"), momentTitle("End")],
-      own.sort((a, b) => a.start - b.start).map(({ part, start, finish, changeover, changeoverWork }, place) => [
-        style(part, finish), ...order(part, place),
-        ...(!changes ? [] : changeoverWork ? [duration(changeoverWork), time(start - changeover, true)] : ["", ""]), time(start, true), time(finish, false),
+      [...titles, ...(changes ? [withUnit("Changeover"), momentTitle("Changeover at")] : []), momentTitle("Start"), momentTitle("End"), ...(data.now === null ? [] : ["State"])],
+      own.sort((a, b) => a.start - b.start).map(({ state, part, start, finish, changeover, changeoverWork }, place) => [
+        style(part, state), ...order(part, place),
+        ...(!changes ? [] : changeoverWork ? [duration(changeoverWork), time(start - changeover, true)] : ["", ""]), time(start, true), time(finish, false), ...(data.now === null ? [] : [state]),
       ]),
       isText,
     );

@@ -78,7 +78,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
     transport, visits = ticks.transport[:, firsts], longest > 0
     downtime = ticks.downtime or [np.empty((0, 2), np.int64)] * n_machines
     progress = ticks.progress
-    begun = np.empty((0, 6), np.int64) if progress is None else progress.begun
+    begun = np.empty((0, 7), np.int64) if progress is None else progress.begun
     free_from = np.full(n_machines, 0 if progress is None else progress.now)
     np.maximum.at(free_from, begun[:, 1], begun[:, 3])
     opening = max(
@@ -144,7 +144,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
         load=busy.sum(axis=0).astype(float),
         spells=Spells.of(downtime, busy[busy > 0].mean(), float(cycle), whole),
         switches=sum(bit for bit, is_on in in_use.items() if is_on),
-        changeovers_done=float(begun[:, 4].sum()),
+        changeovers_done=float(begun[:, 4].sum() + (progress.changeovers_made if progress else 0)),
         safety=safety,
         wip_cap=int(wip_cap),
         cap_row=int(ring_rows[-1]),
@@ -180,7 +180,7 @@ def _parts(ticks: Ticks, transport: Array, operations: Array, route: Array, whol
     begun = [] if ticks.progress is None else ticks.progress.begun.tolist()
     for part, rows in groupby(begun, key=lambda row: row[0]):
         own = list(rows)
-        _, machine, _, finish, _, vacated = own[-1]
+        _, machine, _, finish, _, vacated, _ = own[-1]
         before = operations[route[part] + len(own) - 1].copy()
         before["first"], before["end"] = machine, machine + 1
         before["transport"] = before["transport"] if vacated < 0 else np.iinfo(whole).max // 2
@@ -252,7 +252,7 @@ def _stations(ticks: Ticks, operations: Array, begun: Array, gap: Array, opens: 
     for index, machines in enumerate(ticks.stations):
         busy = ticks.busy[:, machines]
         own = begun[(begun[:, 1] >= machines.start) & (begun[:, 1] < machines.stop)]
-        fixed_work[index] += ticks.busy[own[:, 0], own[:, 1]].sum()
+        fixed_work[index] += own[:, 6].sum()
         stations[index] = (
             machines.start,
             machines.stop,

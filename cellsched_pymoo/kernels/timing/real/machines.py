@@ -313,6 +313,7 @@ def measure_stations(line: RealLine, lanes: RealLanes) -> None:
                     span = uptime(line.spells, machine, last) - uptime(line.spells, machine, first)
                 open_time = open_time + as_float(span)
         if has_work:
+            open_time = maximum(open_time, 1.0)  # Reported work may have taken no time at all.
             lost = lost + (open_time - as_float(work) - station.fixed_work) / open_time
             n_working += 1
     store(lanes.totals, UNDERUTILIZATION, lost / n_working)

@@ -120,6 +120,7 @@ def _scaled(ticks: Ticks, scale: int) -> Ticks:
             now=progress.now * scale,
             begun=np.hstack([progress.begun[:, :2], progress.begun[:, 2:] * scale]),
             first_changeover=progress.first_changeover * scale,
+            changeovers_made=progress.changeovers_made * scale,
         )
     return ticks._replace(**times)
 

@@ -1,0 +1,139 @@
+"""Laying the past on the cell as it now is."""
+
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..schema.ticks import Progress, Ticks
+from ..util.arrays import Integers
+from . import text
+from .cell import Cell
+from .downtime import uptimes
+from .past import PLANNED, Begun, Past
+from .stations import first_machines
+from .text import shown
+
+
+def past_in_ticks(past: Past, cell: Cell, ticks: Ticks) -> Progress:
+    """Reports are taken as they are. Where the plan stands in for them, the cell must fit it."""
+    return _Layout(past, cell, ticks).progress()
+
+
+class _Layout:
+    def __init__(self, past: Past, cell: Cell, ticks: Ticks) -> None:
+        self.past, self.cell, self.ticks = past, cell, ticks
+        self.now = round(past.now * ticks.per_unit)
+        self.parts = {name: part for part, name in enumerate(cell.parts)}
+        self.machines = {name: machine for machine, name in enumerate(cell.machines)}
+        self.station = cell.station_index.tolist()
+        self.travelled = ticks.transport[:, first_machines(cell.station_index)].cumsum(axis=1)
+        self.uptime = uptimes(ticks.downtime, cell.n_machines)
+
+    def progress(self) -> Progress:
+        past, rows = self.past, []
+        for name, own in groupby(past.begun, key=lambda begun: begun.part):
+            if name in self.parts:
+                rows += self._route(self.parts[name], list(own))
+        taken_as_kept = {each.part for each in past.begun if each.state == PLANNED}
+        for promise in past.promises:
+            is_gone = promise.part in taken_as_kept and promise.part not in self.parts
+            if is_gone and promise.completion > past.now:
+                raise ValueError(
+                    f"Part {promise.part!r} is under way at {self._said(past.now)}, so it cannot "
+                    "be left out. Put it back; or to cancel it, report what has been done "
+                    "(--progress)."
+                )
+        begun = np.array(rows, np.int64).reshape(-1, 7)
+        made = round(past.changeovers_made * self.ticks.per_unit)
+        return Progress(self.now, begun, self._first_changeovers(), self._allowed(), made)
+
+    def _route(self, part: int, route: list[Begun]) -> list[list[int]]:
+        rows: list[list[int]] = []
+        visits = sorted(
+            {self.station[machine] for machine in np.flatnonzero(self.ticks.busy[part])}
+        )
+        for begun, due_next in zip(route, [*visits, *[None] * len(route)], strict=False):
+            start, finish, changeover, vacated = (
+                round(time * self.ticks.per_unit) for time in begun[2:6]
+            )
+            machine = self.machines.get(begun.machine)
+            if machine is None or not self.ticks.busy[part, machine]:
+                raise self._contradiction(begun, "the cell no longer has that operation")
+            station, uptime = self.station[machine], self.uptime[machine]
+            if due_next != station:
+                raise self._contradiction(
+                    begun, f"it now has one at {self.cell.stations[due_next or 0]!r} before that"
+                )
+            has_left = vacated <= self.now or self.ticks.buffer is None
+            if begun.state != PLANNED:
+                work = uptime.until(finish) - uptime.until(start)
+                left = max(finish, min(vacated, self.now)) if has_left else -1
+                rows.append([part, machine, start, finish, changeover, left, work])
+                continue
+            if uptime.start(start) != start:
+                raise self._contradiction(begun, "that machine is now given as down at that time")
+            arrival, overlap = self._arrival(part, station, rows[-1] if rows else None)
+            if arrival > start and not overlap:
+                raise self._contradiction(
+                    begun, "by its release and transport it could not have been there"
+                )
+            # A lot that runs in transfer batches waits for those that a breakdown holds up.
+            ends = uptime.after(max(start, arrival), int(self.ticks.busy[part, machine]))
+            if finish <= self.now and ends != finish:
+                done = f"it finished at {self._said(begun.finish)}, which the times now rule out"
+                raise self._contradiction(begun, done)
+            left = max(ends, min(vacated, self.now)) if has_left else -1
+            rows.append(
+                [part, machine, start, ends, changeover, left, int(self.ticks.busy[part, machine])]
+            )
+        return rows
+
+    def _arrival(self, part: int, station: int, previous: list[int] | None) -> tuple[int, int]:
+        """When it can start there, and by how much it may overlap its previous operation."""
+        if previous is None:
+            return int(self.ticks.release[part] + self.travelled[part, station]), 0
+        transport = self.travelled[part, station] - self.travelled[part, self.station[previous[1]]]
+        overlap = 0 if self.ticks.overlap is None else self.ticks.overlap[part, station]
+        return int(previous[3] + transport - overlap), int(overlap)
+
+    def _first_changeovers(self) -> Integers:
+        """[machine, to]. From a family that the cell no longer has, the longest counts."""
+        table = self.ticks.changeover
+        first = np.zeros(table.shape[:2], np.int64)
+        families = {name: index for index, name in enumerate(self.cell.families or ())}
+        for setting in self.past.settings if self.cell.changeover is not None else ():
+            if (machine := self.machines.get(setting.machine)) is not None:
+                last = families.get(setting.family)
+                first[machine] = (
+                    table[machine].max(axis=0) if last is None else table[machine, last]
+                )
+                if (coming := families.get(setting.next_family or "")) is not None:
+                    first[machine, coming] = min(
+                        first[machine, coming], round(setting.remaining * self.ticks.per_unit)
+                    )
+        return first
+
+    def _allowed(self) -> NDArray[np.bool_]:
+        """Where parts can hold one another up, those under way keep their planned machines."""
+        allowed = self.ticks.busy > 0
+        if self.cell.buffer is None and self.cell.max_wait is None:
+            return allowed
+        under_way, station = {begun.part for begun in self.past.begun}, self.cell.station_index
+        for promise in self.past.promises:
+            for name in promise.machines if promise.part in under_way & set(self.parts) else ():
+                part, machine = self.parts[promise.part], self.machines.get(name)
+                if machine is not None and allowed[part, machine]:
+                    allowed[part, station == station[machine]] = False
+                    allowed[part, machine] = True
+        return allowed
+
+    def _contradiction(self, begun: Begun, fault: str) -> ValueError:
+        return ValueError(
+            f"Part {begun.part!r} began on {begun.machine!r} at {self._said(begun.start)}, before "
+            f"now, but {fault}. "
+            "Undo that change, or replan from an earlier time."
+        )
+
+    def _said(self, time: float) -> str:
+        return shown(self.cell.calendar.date(time)) if self.cell.calendar else text.number(time)
