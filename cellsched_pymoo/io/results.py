@@ -9,7 +9,7 @@ import numpy as np
 
 from ..fronts.result import Result, Snapshot
 from ..model import Cell
-from ..model.objectives import OBJECTIVES
+from ..model.objectives import MOVES, OBJECTIVES
 from ..problems.cell_scheduling import CellSchedulingProblem
 from ..problems.objective import Objective, StoredValues
 from ..util.arrays import Array
@@ -62,7 +62,7 @@ def problem_document(problem: CellSchedulingProblem) -> dict[str, Any]:
     weights, bounds = (problem.weights, problem.objective_bounds) if is_usual else (None, None)
     if problem.past is not None:
         rules["past"] = dataclasses.asdict(problem.past)
-    own = own_values(problem, problem.cell.due_date_order())
+    own = own_values(problem, problem._today)
     return {
         "cell": cell_document(problem.cell),
         "problem": {
@@ -85,15 +85,14 @@ def problem_from(document: dict[str, Any]) -> CellSchedulingProblem:
         own.get(name, name): most for name, most in dict(options.get("limits", {})).items()
     }
     problem = CellSchedulingProblem(Cell(**filled_arguments(dict(document["cell"]))), **options)
-    remember(problem, problem.cell.due_date_order(), today)
+    remember(problem, problem._today, today)
     return problem
 
 
 def own_values(problem: CellSchedulingProblem, X: Array) -> dict[str, list[float]]:
     """By name, the values of the objectives that are not built in."""
-    names = [
-        n for n in dict.fromkeys([*problem.columns, *problem.own_objectives]) if n not in OBJECTIVES
-    ]
+    built_in = {*OBJECTIVES, MOVES} - problem._users_own.keys()
+    names = [n for n in dict.fromkeys([*problem.columns, *problem._users_own]) if n not in built_in]
     return (
         dict(zip(names, problem._planned.values(X, names).T.tolist(), strict=True)) if names else {}
     )
@@ -101,7 +100,7 @@ def own_values(problem: CellSchedulingProblem, X: Array) -> dict[str, list[float
 
 def remember(problem: CellSchedulingProblem, X: Array, values: dict[str, list[float]]) -> None:
     """Give a loaded problem what `own_values` gave."""
-    for name, objective in problem.own_objectives.items():
+    for name, objective in problem._users_own.items():
         cast(StoredValues, objective.function).remember(problem.sequences(X), values[name])
 
 

@@ -21,6 +21,7 @@ from ..kernels.engine import (
     in_order,
 )
 from ..model import OBJECTIVES, Cell, Schedule, checks
+from ..model.objectives import MOVES
 from ..model.past import Past
 from ..model.policy import Policy
 from ..model.simulation import affordable_runs
@@ -30,10 +31,12 @@ from .bounds import checked_bounds, checked_weights, estimate_bounds
 from .encoding import ENCODINGS, as_permutations, as_rows, is_permutation, reposition, spv
 from .means import mean_metrics
 from .objective import (
+    Moves,
     Objective,
     Timetables,
     checked_limits,
     checked_objectives,
+    is_moves,
     name_of,
     require_data,
 )
@@ -70,7 +73,7 @@ class CellSchedulingProblem(Problem):
     Args:
         cell: The cell.
         objectives: From wip, mean_wip, underutilization, combined, makespan, flow_time, tardiness,
-            late_parts and changeover_time; or an `Objective` of your own.
+            late_parts, changeover_time and, in a replan, moves; or an `Objective` of your own.
         weights: One an objective, for a weighted sum (Eq. 13) in place of a Pareto front.
         bounds: One (lower, upper) an objective, to normalise that sum; estimated if not given.
         dispatch: Which part a machine takes next: "sequence", "priority" or "fifo".
@@ -166,7 +169,7 @@ class CellSchedulingProblem(Problem):
         if name not in _SETTINGS or "n_var" not in vars(self):
             super().__setattr__(name, value)
             return
-        own, n_limits, n_objectives = self.own_objectives, len(self.limits), len(self.objectives)
+        own, n_limits, n_objectives = self._users_own, len(self.limits), len(self.objectives)
         given = {each: getattr(self, each) for each in _SETTINGS}
         given["objectives"] = [own.get(each, each) for each in self.objectives]
         given["limits"] = {own.get(each, each): most for each, most in self.limits.items()}
@@ -199,6 +202,8 @@ class CellSchedulingProblem(Problem):
         limited = checked_limits({} if limits is None else limits, cell, names)
         own = dict.fromkeys(each for each in (*given, *limited) if isinstance(each, Objective))
         checks.distinct("objective", [each.name for each in own])
+        if MOVES in (*given, *limited) and all(each.name != MOVES for each in own):
+            own[Objective(MOVES, Moves.since(policy.past, cell))] = None
         head = tuple(dict.fromkeys([*policy.leading_parts(cell), *cell.indices(frozen, "frozen")]))
         self.__dict__.update(
             vars(policy),
@@ -244,6 +249,11 @@ class CellSchedulingProblem(Problem):
     def values(self, X: Any, objectives: Sequence[str] | None = None) -> Array:
         """[row of X, objective]: the problem's own, unweighted, or any others."""
         names, sequences = list(objectives or self.objectives), self.sequences(X)
+        if MOVES in names and MOVES not in (*self.own_objectives, *self.columns):
+            others = [name for name in names if name != MOVES]
+            table = self.values(X, others) if others else np.empty((len(sequences), 0))
+            moves = Moves.since(self.past, self.cell).of(sequences)
+            return np.insert(table, names.index(MOVES), moves, axis=1)
         if not set(names) <= {*OBJECTIVES, *self.own_objectives}:
             for name in names:
                 checks.one_of("objective", name, dict.fromkeys([*OBJECTIVES, *self.columns]))
@@ -463,6 +473,33 @@ class CellSchedulingProblem(Problem):
             "precedence": [[parts[ahead], parts[behind]] for ahead, behind in self.precedence],
         }
         return {name: by_name.get(name, value) for name, value in in_force(None, self).items()}
+
+    @property
+    def _users_own(self) -> dict[str, Objective]:
+        return {name: each for name, each in self.own_objectives.items() if not is_moves(each)}
+
+    @property
+    def _today(self) -> Array:
+        """What a plan is held against: the plan in force if there is one, else due-date order.
+
+        New parts join the plan in force ahead of as many parts as are due after them.
+        """
+        cell, order = self.cell, self.cell.due_date_order().tolist()
+        if self._has_plan_in_force:
+            assert self.past is not None
+            index = {name: part for part, name in enumerate(cell.parts)}
+            kept = [index[each.part] for each in self.past.promises if each.part in index]
+            due = np.full(cell.n_parts, np.inf) if cell.due is None else cell.due
+            for part in (part for part in order if part not in kept):
+                kept.insert(np.count_nonzero(due[kept] <= due[part]), part)
+            order = kept
+        today: Array = self.repaired(np.array([order]))[0]
+        return today
+
+    @property
+    def _has_plan_in_force(self) -> bool:
+        """A replan that an earlier release stored has no figures of it, and keeps its `today`."""
+        return self.past is not None and bool(self.past.metrics)
 
     @property
     def _is_overridden(self) -> bool:

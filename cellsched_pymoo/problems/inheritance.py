@@ -88,7 +88,7 @@ def _usable(
     """Those of the named objectives that can be worked out for a new plan. The rest are said."""
     usable: dict[str, str | Objective] = {}
     for name in names:
-        own = earlier.own_objectives.get(name)
+        own = earlier._users_own.get(name)
         try:
             require_data(name, cell)
             if own and isinstance(own.function, StoredValues):

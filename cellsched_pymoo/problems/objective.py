@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from ..model import checks
 from ..model.cell import Cell
-from ..model.objectives import LATENESS, OBJECTIVES
+from ..model.objectives import LATENESS, MOVES, OBJECTIVES
+from ..model.past import Past, count_moves
 from ..util.arrays import Array
 
 
@@ -87,6 +88,31 @@ class Objective:
         return values.ravel()
 
 
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """The function of a replan's objective `moves`. It needs the sequences, and no timetable."""
+
+    ranks: Array
+
+    @classmethod
+    def since(cls, past: Past | None, cell: Cell) -> "Moves":
+        if past is None or not past.promises:
+            raise ValueError(
+                "The objective moves needs an earlier plan: use replan, or --start with --now."
+            )
+        return cls(past.ranks(cell))
+
+    def __call__(self, timetables: Timetables) -> Array:
+        return self.of(timetables.sequences)
+
+    def of(self, sequences: Array) -> Array:
+        return np.array([count_moves(row) for row in self.ranks[sequences]], float)
+
+
+def is_moves(objective: object) -> bool:
+    return isinstance(getattr(objective, "function", None), Moves)
+
+
 class StoredValues:
     """Stands in for a function that a file could not hold: it knows the stored sequences."""
 
@@ -114,7 +140,7 @@ def checked_objectives(objectives: object, cell: Cell) -> list[str | Objective]:
         raise ValueError(f"objectives is empty: choose from {', '.join(OBJECTIVES)}.")
     for each in given:
         if not isinstance(each, Objective):
-            require_data(checks.one_of("objective", each, OBJECTIVES), cell)
+            require_data(checks.one_of("objective", each, (*OBJECTIVES, MOVES)), cell)
     checks.distinct("objective", [name_of(each) for each in given])
     return given
 
@@ -124,7 +150,8 @@ def checked_limits(limits: Any, cell: Cell, own: Collection[str]) -> dict[str | 
         raise ValueError(f'limits must be a mapping, as in {{"makespan": 100}}; got {limits!r}.')
     for each, limit in limits.items():
         if not isinstance(each, Objective):
-            require_data(checks.one_of("objective in limits:", each, (*OBJECTIVES, *own)), cell)
+            known = dict.fromkeys([*OBJECTIVES, MOVES, *own])
+            require_data(checks.one_of("objective in limits:", each, known), cell)
         if isinstance(limit, bool) or not isinstance(limit, Real) or not math.isfinite(limit):
             raise ValueError(
                 f"The limit of {name_of(each)} must be a finite number; got {limit!r}."

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..kernels.engine import TARDINESS, Stream
+from ..model.cell import Cell
 from ..model.objectives import LATENESS
 from ..model.simulation import affordable_runs
 from ..util.arrays import Array
@@ -23,7 +24,7 @@ def recommend(problem: CellSchedulingProblem, X: Array, confidence: float = CONF
     Where lateness is one of several objectives, or times vary, only the points that keep their
     due times best count. Points that are no worse than today's order on any objective come first.
     """
-    order = problem.cell.due_date_order()
+    order = problem._today
     values, today = problem.values(X, problem.columns), problem.values(order, problem.columns)
     rows = nondominated(values if problem.n_obj > 1 else Evaluated.by_problem(problem, X).F)
     if len(rows) > 1 and problem.cell.due is not None and problem.cell._varies:
@@ -45,10 +46,14 @@ def is_later_than_today(problem: CellSchedulingProblem, x: Array, confidence: fl
     return not _is_no_later(problem, tardiness, chances, confidence)[0]
 
 
+def negligible_tardiness(cell: Cell) -> float:
+    return float(_NO_DIFFERENCE * cell.busy[cell.busy > 0].mean() * cell.weight.mean())
+
+
 def _least_late(problem: CellSchedulingProblem, X: Array) -> Array:
     late, today = (
         problem.values(X, LATENESS),
-        problem.values(problem.cell.due_date_order(), LATENESS),
+        problem.values(problem._today, LATENESS),
     )
     rows = _narrowed(np.arange(len(X)), late[:, 1] == 0, *(late <= today * (1 + 1e-12)).T)
     lateness = late[:, 0 if "tardiness" in problem.columns else 1]
@@ -80,7 +85,7 @@ def _risks(problem: CellSchedulingProblem, X: Array) -> tuple[Array, Array, int]
     The runs, whose number comes third, are not those that were searched on, nor those shown.
     """
     simulator, n_runs = problem._simulator, affordable_runs(problem.cell, 2**22, 2048)
-    plans = simulator.plans(np.vstack([X, problem.sequences(problem.cell.due_date_order())]))
+    plans = simulator.plans(np.vstack([X, problem._today]))
     outcome = simulator.run(plans, n_runs, Stream.CHOSEN_BY, n_threads=available_cores())
     return outcome.metrics[:, TARDINESS], outcome.all_on_time, n_runs
 
@@ -89,9 +94,7 @@ def _is_no_later(
     problem: CellSchedulingProblem, tardiness: Array, chances: Array, confidence: float
 ) -> Array:
     """Than today's order, which stands last. Whoever asks for less confidence accepts its risk."""
-    busy = problem.cell.busy
-    margin = _NO_DIFFERENCE * busy[busy > 0].mean() * problem.cell.weight.mean()
-    is_no_later: Array = tardiness <= tardiness[-1] + margin
+    is_no_later: Array = tardiness <= tardiness[-1] + negligible_tardiness(problem.cell)
     return is_no_later | (chances >= confidence) if confidence < CONFIDENCE else is_no_later
 
 
