@@ -1,7 +1,7 @@
 """A front with its problem, and the point chosen from it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -10,11 +10,14 @@ import numpy as np
 from ..kernels.engine import Stream
 from ..model import checks, text
 from ..model.cell import Cell
-from ..model.objectives import label
+from ..model.lists import when
+from ..model.objectives import MOVES, label
 from ..model.schedule import Schedule
 from ..model.simulation import Simulation
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..problems.evaluated import Evaluated
+from ..problems.few_moves import fewest_moves
+from ..problems.promising import SURE, soonest
 from ..problems.recommendation import CONFIDENCE, is_later_than_today, recommend
 from ..schema.rules import RULES, in_force
 from ..util.arrays import Array
@@ -44,10 +47,11 @@ class Result:
     snapshots: list[Snapshot] = field(default_factory=list)
 
     @classmethod
-    def of(cls, result: Any, confidence: float = CONFIDENCE) -> "Result":
+    def of(cls, result: Any, confidence: float = CONFIDENCE, *, afresh: bool = False) -> "Result":
         """From what `minimize` or `exact_front` returned, with the recommended point chosen.
 
         On a cell that varies, that point has no late part in this share of runs, if any has.
+        In a replan it is the plan in force with few moves, unless it is to be made `afresh`.
         """
         if isinstance(result, cls):
             return result
@@ -63,22 +67,55 @@ class Result:
         X = problem.sequences(result.X)
         F, algorithm = np.reshape(result.F, (len(X), -1)), getattr(result, "algorithm", None)
         info = {"seed": getattr(algorithm, "seed", None), "seconds": result.exec_time}
-        return cls._recommended(problem, X, F, confidence, info, snapshots_of(result))
+        return cls._recommended(problem, X, F, info, snapshots_of(result), confidence, afresh)
 
     @classmethod
     def _recommended(
-        cls, problem: CellSchedulingProblem, X: Array, F: Array, confidence: float, *more: Any
+        cls,
+        problem: CellSchedulingProblem,
+        X: Array,
+        F: Array,
+        info: dict[str, Any],
+        snapshots: list[Snapshot],
+        confidence: float,
+        afresh: bool,
     ) -> "Result":
-        """Where even the best point is likely to be later, today's order is added and chosen."""
+        """The plan to act on need not be on the front: it may be today's, or one near to that."""
         chosen = recommend(problem, X, checks.probability("confidence", confidence))
+        result = cls(problem, X, F, chosen, info, snapshots)
         is_at_risk = (
             problem.cell._varies and "tardiness" in problem.columns and problem.weights is None
         )
         if is_at_risk and is_later_than_today(problem, X[chosen], confidence):
-            today = Evaluated.by_problem(problem, problem.sequences(problem.cell.due_date_order()))
-            if today.violation[0] <= 0:
-                X, F, chosen = np.vstack([X, today.sequences]), np.vstack([F, today.F]), len(X)
-        return cls(problem, X, F, chosen, *more)
+            result = result._choosing(problem._today)
+        if problem._has_plan_in_force and not afresh:
+            info["afresh"] = result.chosen + 1
+            result = result._choosing(fewest_moves(problem, result.X, confidence))
+        return result
+
+    def asap(self, order: str | int, confidence: float = CONFIDENCE) -> "Result":
+        """With the plan chosen that has this order done soonest, and makes no other order late.
+
+        `info["asap"]` has the time, and the date, by which it is done nine times in ten.
+        """
+        cell, confidence = self.cell, checks.probability("confidence", confidence)
+        (part,) = cell.indices([order], "asap")
+        result = self._choosing(soonest(self.problem, self.X[self.chosen], part, confidence))
+        risk = result.schedule._risk
+        done_by = float((risk.done_by(SURE) if risk else result.schedule.completion)[part])
+        date = cell.calendar and cell.calendar.date(done_by, is_start=False).isoformat()
+        promise = {"order": cell.parts[part], "done_by": done_by, "date": date}
+        return replace(result, info=self.info | {"asap": promise | {"point": result.chosen + 1}})
+
+    def _choosing(self, sequence: Array) -> "Result":
+        """With this sequence chosen, and added if need be; but not if it breaks a constraint."""
+        for row in np.flatnonzero((sequence == self.X).all(axis=1)):
+            return replace(self, chosen=int(row))
+        found = Evaluated.by_problem(self.problem, sequence[None])
+        if found.violation[0] > 0:
+            return self
+        X, F = np.vstack([self.X, found.sequences]), np.vstack([self.F, found.F])
+        return replace(self, X=X, F=F, chosen=len(self.X))
 
     @property
     def cell(self) -> Cell:
@@ -96,13 +133,12 @@ class Result:
 
     @cached_property
     def today(self) -> Schedule:
-        """By due time if the cell has due times, and otherwise as listed."""
+        """The plan in force, in a replan. Otherwise by due time, or without those as listed."""
         return self.problem.schedule(self.today_order)
 
     @property
     def today_order(self) -> Array:
-        order: Array = self.problem.sequences(self.cell.due_date_order())[0]
-        return order
+        return self.problem._today
 
     @cached_property
     def mean_wip_if_pulled(self) -> float | None:
@@ -133,6 +169,8 @@ class Result:
 
     @property
     def today_name(self) -> str:
+        if self.problem._has_plan_in_force:
+            return "the plan in force"
         return "as listed" if self.cell.due is None else "earliest due date first"
 
     @property
@@ -180,6 +218,45 @@ class Result:
         return said
 
     @property
+    def _promise(self) -> str | None:
+        """In words, what `asap` found."""
+        found = self.info.get("asap")
+        if not found or found["point"] != self.chosen + 1:
+            return None
+        (moment,) = when(self.cell, [found["done_by"]], are_starts=False)
+        date = text.shown(moment) if self.cell.calendar else text.number(moment, 1)
+        chance = ", nine times in ten" if self.cell._varies else ""
+        return (
+            f"{found['order']} can be promised for {date}{chance}. That makes no other order late."
+        )
+
+    @property
+    def _more_moves(self) -> str | None:
+        """In words, what planning afresh would buy."""
+        if "afresh" not in self.info or self.info["afresh"] == self.chosen + 1:
+            return None
+        names = list(
+            dict.fromkeys([*self.objectives, *["tardiness"] * (self.cell.due is not None)])
+        )
+        names = [name for name in names if name != MOVES]
+        rows = self.X[[self.chosen, self.info["afresh"] - 1]]
+        n_ours, n_afresh = self.problem.values(rows, [MOVES])[:, 0]
+        expected = "expected " * bool(self.problem.scenarios)
+        gains = (
+            [
+                f"{expected}{name} from {text.number(ours, 2)} to {text.number(afresh, 2)}"
+                for name, ours, afresh in zip(names, *self.problem.values(rows, names), strict=True)
+                if afresh < ours - 0.01 * max(abs(ours), 0.5)
+            ]
+            if names
+            else []
+        )
+        said = f"This plan moves {n_ours:.0f} order{'s' * int(n_ours != 1)}."
+        if not gains:
+            return f"{said} More moves would buy nothing."
+        return f"{said} Moving {n_afresh:.0f} (--afresh) would cut {' and '.join(gains)}."
+
+    @property
     def gains(self) -> dict[str, float | None]:
         """By what share the chosen point is below today's order; None where today's is 0."""
         ours = self.figures(self.chosen)
@@ -197,7 +274,9 @@ class Result:
             f"{text.number(today[name])} today."
             for name in today
             if ours[name] > today[name] + 1e-9 * abs(today[name])
-            and (name not in ("wip", "combined") or name in self.objectives)  # Others say it too.
+            and (
+                name not in ("wip", "combined", MOVES) or name in self.objectives
+            )  # Others say it too.
         ]
 
 

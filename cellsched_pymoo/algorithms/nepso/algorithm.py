@@ -13,6 +13,8 @@ from ...model import checks
 from ...operators.warm_start import WarmStartSampling
 from ...problems.cell_scheduling import require_cell_problem
 from ...problems.evaluated import Evaluated, InfeasibleWarning, is_stock, shortfall
+from ...problems.few_moves import first_rungs
+from ...problems.objective import is_moves
 from ...util.arrays import Array
 from ...util.threads import available_cores
 from ..trace import Trace
@@ -128,6 +130,8 @@ class NEPSO(Algorithm):
             start = WarmStartSampling(kept) if kept else None
         if start is not None:
             self._earlier = start.matched(self.problem, self)
+        if any(map(is_moves, self.problem.own_objectives.values())):
+            self._earlier = np.vstack([self._earlier, first_rungs(self.problem)])
         return Population.new(X=self.problem.encode(np.vstack([self._earlier, self.scheme.seed()])))
 
     def _initialize_advance(self, infills: Any = None, **options: Any) -> None:

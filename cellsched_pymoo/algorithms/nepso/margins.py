@@ -11,10 +11,10 @@ import numpy as np
 from ...kernels.engine import Engine, Stream, engine_for
 from ...model.objectives import OBJECTIVES
 from ...problems.cell_scheduling import CellSchedulingProblem
+from ...problems.ladder import near
 from ...util.arrays import Array
 
 _N_RUNS = 128
-_WINDOW = 0.12  # of the plan: the margins of parts that finish this near one another are averaged
 
 
 class TightenedProblem(CellSchedulingProblem):
@@ -40,7 +40,7 @@ class TightenedProblem(CellSchedulingProblem):
             (runs,) = simulator.run(plans, n_runs, Stream.SEARCHED, detail=1).completions
             _, (planned,) = self.engine.score_and_complete(sequence[None])
             margins = runs.mean(axis=0) - planned + deviations * runs.std(axis=0)
-            self._margins = _near(planned, margins, np.minimum(self.cell.due, planned.max()))
+            self._margins = near(planned, margins, np.minimum(self.cell.due, planned.max()))
             del self.engine
         if original.limits:
             (excess,) = original.metrics(sequence[None]) - self.engine.score(sequence[None])
@@ -48,11 +48,3 @@ class TightenedProblem(CellSchedulingProblem):
                 name: max(most - excess[OBJECTIVES.index(name)], 0.0)
                 for name, most in original.limits.items()
             }
-
-
-def _near(times: Array, values: Array, moments: Array) -> Array:
-    """For each moment, a mean of the values in which those at nearby times count most."""
-    grid = np.linspace(times.min(), times.max(), 24)
-    weights = np.exp(-(((grid[:, None] - times) / (_WINDOW * np.ptp(times) + 1e-300)) ** 2))
-    near: Array = np.interp(moments, grid, weights @ values / weights.sum(axis=1))
-    return near
