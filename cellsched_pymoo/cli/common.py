@@ -103,7 +103,7 @@ problem_options = together(
         "--objectives",
         metavar="A,B,...",
         help="From wip, mean_wip, underutilization, combined, makespan, flow_time, tardiness, "
-        "late_parts and changeover_time. "
+        "late_parts, changeover_time and, in a replan, moves. "
         "Default: wip,underutilization; with due times, solve takes mean_wip,underutilization,"
         "tardiness.",
     ),

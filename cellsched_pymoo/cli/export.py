@@ -28,10 +28,9 @@ def export(result: str, pick: str | None, out: Path) -> None:
 
     It does not search again, so the plan is the one that was seen. RESULT may be its folder.
     """
-    from ..io import load_result
     from .printing import result_text
 
-    chosen, is_picked = picked(stored_result(result) or load_result(result), pick)
+    chosen, is_picked = picked(required_result(result), pick)
     if pick is not None and not is_picked:
         raise ValueError(f"--pick {pick} is not among the {len(chosen.X)} points.")
     deliver(chosen, out, [])
@@ -45,6 +44,12 @@ def stored_result(name: str) -> "Result | None":
     if os.path.isdir(name):
         return load_result(Path(name, "result.json"))
     return load_result(name) if os.path.exists(name) or name.endswith(".json") else None
+
+
+def required_result(name: str) -> "Result":
+    from ..io import load_result
+
+    return stored_result(name) or load_result(name)
 
 
 def deliver(result: "Result", out: Path, inputs: list[Path]) -> None:

@@ -2,7 +2,9 @@
 
 import json
 import shlex
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +14,15 @@ from ..model import Cell, text
 from ..model.lists import when
 from ..model.objectives import LATENESS, unit_of_objective
 from ..model.text import shown, with_unit
+from ..problems.difference import Difference
+from ..problems.lessons import paces
 from ..problems.replanning import changes
 from ..schema.rules import Holder, held_by
 from .printing_cells import late_parts, risk_table, schedule_document
 
 _MAX_POINTS = 15
 _MAX_NAMES = 12
+_MAX_CHANGED = 20
 
 
 def result_text(result: Result, is_recommended: bool, folder: Path | None) -> str:
@@ -69,8 +74,11 @@ def result_text(result: Result, is_recommended: bool, folder: Path | None) -> st
     if result.cell.calendar is not None:
         (end,) = when(result.cell, [result.schedule.metrics["makespan"]], are_starts=False)
         blocks.append(f"The last part is complete on {shown(end)}.")
-    if said := changes(result.schedule):
-        blocks.append("\n  ".join(["Against the earlier plan:", *map(text.printable, said)]))
+    if difference := Difference.of_replan(result.schedule):
+        blocks.append(difference_text(difference, unit, _MAX_CHANGED))
+    if said := [*changes(result.schedule), *filter(None, [result._more_moves])]:
+        title = "Against the earlier plan:" if difference else "From the floor:"
+        blocks.append("\n  ".join([title, *map(text.printable, said)]))
     if result.losses:
         blocks.append("\n  ".join(["Worse than today's order:", *result.losses]))
     if result.cell.due is not None:
@@ -85,7 +93,47 @@ def result_text(result: Result, is_recommended: bool, folder: Path | None) -> st
         blocks.append("\n  ".join(["Check how the file was read:", *map(text.printable, doubts)]))
     if result.pull_advice:
         blocks.append(f"{result.pull_advice}\nTo plan that way, add --timing pull")
+    if result._promise:
+        blocks.append(text.printable(result._promise))
     return "\n\n".join(blocks)
+
+
+def difference_text(difference: Difference, unit: str | None, most: int | None = None) -> str:
+    """With `most`, only so many of the orders that have changed: those with a remark first."""
+    figures, (header, *orders) = (
+        difference.figure_rows(unit),
+        difference.order_rows(unit, bool(most)),
+    )
+    blocks = [text.table(figures[0], figures[1:])]
+    kept = sorted(sorted(range(len(orders)), key=lambda row: not orders[row][-1])[:most])
+    if kept:
+        blocks.append(text.table(header, [orders[row] for row in kept]))
+    if len(kept) < len(orders):
+        blocks[-1] += (
+            f"\nand {len(orders) - len(kept)} more, which the report and the workbook list"
+        )
+    return "\n\n".join(blocks)
+
+
+def difference_document(difference: Difference, unit: str | None) -> dict[str, Any]:
+    """Each row as an object; what is blank there is null."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, datetime):
+            return value.isoformat()
+        return None if value == "" or value != value else value
+
+    tables = {"figures": difference.figure_rows(unit), "orders": difference.order_rows(unit)}
+    return {
+        title: [
+            {
+                key.replace(" ", "_") or "remark": plain(v)
+                for key, v in zip(header, row, strict=True)
+            }
+            for row in rows
+        ]
+        for title, (header, *rows) in tables.items()
+    } | {"moves": len(difference.moved)}
 
 
 def result_json(result: Result) -> str:
@@ -112,9 +160,21 @@ def result_json(result: Result) -> str:
             "gain": result.gains,
             "losses": result.losses,
             "mean_wip_if_pulled": result.mean_wip_if_pulled,
-            **({"changes": changes(result.schedule)} if problem.past else {}),
+            **_replan_document(result),
         }
     )
+
+
+def _replan_document(result: Result) -> dict[str, Any]:
+    if (past := result.problem.past) is None:
+        return {}
+    difference = Difference.of_replan(result.schedule)
+    return {
+        "changes": changes(result.schedule),
+        "diff": difference and difference_document(difference, result.unit),
+        "more_moves": result._more_moves,
+        "paces": paces(past),
+    }
 
 
 def _names(cell: Cell, sequence: np.ndarray, most: int | None = None) -> str:

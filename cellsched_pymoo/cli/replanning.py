@@ -30,6 +30,7 @@ def replanned(
     now: str,
     lift: tuple[str, ...],
     given: dict[str, Any],
+    progress: str | None,
 ) -> tuple["Reading", "CellSchedulingProblem"]:
     """The file as read, and the problem. `options` gains the earlier flags that hold on.
 
@@ -47,9 +48,9 @@ def replanned(
     for name in (name for name in READER_RULES if name in stored.keys() - anew):
         if name != "changeover" or os.path.exists(stored[name]) or stored[name][0].isdigit():
             options[name] = stored[name]
-    reader = options | ({"calendar": earlier.cell.calendar} if file else {})
+    reader = dict(options)
     rules = take_rules(reader, Holder.CELL)
-    reading = read_file(file, reader)
+    reading = read_file(file, reader | ({"calendar": earlier.cell.calendar} if file else {}))
     for name in stored.keys() & RULES.keys() - {"downtime", *READER_RULES}:
         options[name] = rules[name] = _joined(name, stored[name], options[name], reading.cell)
     cell = with_rules(reading.cell, rules, options["day_first"])
@@ -63,7 +64,7 @@ def replanned(
     if is_usual and earlier.cell.variation is None and "variation" not in lifted:
         cell, anew = with_assumed_variation(cell), anew | {"variation"}
     problem = replan(
-        cell, earlier, moment("--now", now, cell, options["day_first"]), names, lift=lifted, **more
+        cell, earlier, objectives=names, lift=lifted, **_floor(cell, now, progress, options), **more
     )
     in_file = in_force(reading.cell)
     for name, value in in_force(problem.cell, problem).items():
@@ -73,6 +74,31 @@ def replanned(
     for name in anew & {"precedence", "limits"} & in_force(None, earlier.problem).keys():
         remark(f"Note: the earlier plan's {as_flag(RULES[name], earlier.problem)} is replaced.")
     return reading, problem
+
+
+def under_way(
+    problem: "CellSchedulingProblem", now: str, progress: str, options: dict[str, Any]
+) -> "CellSchedulingProblem":
+    """A first plan, with work already on the floor."""
+    from ..problems import replan
+
+    floor = _floor(problem.cell, now, progress, options)
+    rules = problem._rules | {"weights": problem.weights}
+    return replan(problem.cell, None, objectives=problem.objectives, **floor, **rules)
+
+
+def _floor(cell: "Cell", now: str, progress: str | None, options: dict[str, Any]) -> dict[str, Any]:
+    """The arguments `now` and `progress` of `replan`. Dates are read as in the cell's file."""
+    from ..io.reading.progress import read_progress
+    from ..problems.replanning import time_of
+
+    time = time_of(moment("--now", now, cell, options["day_first"]), cell)
+    reports = (
+        None
+        if progress is None
+        else read_progress(progress, cell, time, day_first=options["day_first"])
+    )
+    return {"now": time, "progress": reports}
 
 
 def _joined(name: str, earlier: list[str], new: tuple[str, ...], cell: "Cell") -> tuple[str, ...]:

@@ -28,7 +28,7 @@ from .common import (
 )
 from .export import deliver, picked, stored_result
 from .inputs import input_files, provenance, read
-from .replanning import replanned
+from .replanning import replanned, under_way
 
 if TYPE_CHECKING:
     from ..algorithms import NEPSO
@@ -61,6 +61,9 @@ if TYPE_CHECKING:
 @click.option(
     "--lift", multiple=True, metavar="RULE", help="In a replan, drop a rule, such as limit or down."
 )
+@click.option("--progress", metavar="FILE", help="What has really happened by --now.")
+@click.option("--afresh", is_flag=True, help="In a replan, move as many orders as is best.")
+@click.option("--asap", metavar="ORDER", help="Promise this order as early as makes no other late.")
 @json_option
 @out_option
 @file_options
@@ -76,6 +79,9 @@ def solve(
     start: str | None,
     now: str | None,
     lift: tuple[str, ...],
+    progress: str | None,
+    afresh: bool,
+    asap: str | None,
     as_json: bool,
     out: Path | None,
     **reading: Any,
@@ -92,13 +98,19 @@ def solve(
 
     flags = take_rules(reading, Holder.POLICY, Holder.PROBLEM)
     stored = stored_result(start) if start else None
-    if now is not None and stored is None:
-        raise click.UsageError("--now needs the earlier plan: add --start plan/result.json.")
-    if lift and now is None:
-        raise click.UsageError("--lift is for a replan: add --start and --now.")
-    inputs = input_files(reading, file, start)
-    if start and os.path.isdir(start):
-        inputs.append(Path(start, "result.json"))
+    if now is not None and stored is None and (start or not progress):
+        raise click.UsageError(
+            "--now needs the earlier plan or what has happened: add --start plan/result.json, or "
+            "--progress FILE."
+        )
+    if progress and now is None:
+        raise click.UsageError("--progress needs the moment at which it was taken: add --now.")
+    if (lift or afresh) and (now is None or stored is None):
+        flag = "--lift" if lift else "--afresh"
+        raise click.UsageError(f"{flag} is for a replan: add --start and --now.")
+    inputs = input_files(reading, file)
+    if start and now is None:  # A replan keeps what it replaces, and so may use the same folder.
+        inputs.append(Path(start, "result.json") if os.path.isdir(start) else Path(start))
     if out is not None:
         from ..io.files import check_targets
         from ..io.outputs import OUTPUT_NAMES  # This loads matplotlib, which is slow.
@@ -108,23 +120,30 @@ def solve(
         checks.positive_number("--time-limit", time_limit)
     if stored is not None and now is not None:
         given = flags | {"objectives": objectives, "weights": weights}
-        found, problem = replanned(file, reading, stored, now, lift, given)
+        found, problem = replanned(file, reading, stored, now, lift, given, progress)
     else:
         found, cell = read(file, reading)
         if found.cell.due is not None and objectives is None and weights is None:
             objectives, cell = ",".join(PLANNERS_OBJECTIVES), with_assumed_variation(cell)
         problem = problem_for(cell, objectives, weights, flags)
+        if progress and now:
+            problem = under_way(problem, now, progress, reading)
     cell, unit = problem.cell, found.unit
+    if asap is not None:
+        cell.indices([asap], "--asap")
     if pick is not None and not pick.isdecimal():
-        require_data(checks.one_of("objective for --pick", pick, OBJECTIVES), cell)
+        choices = [*OBJECTIVES, *["moves"] * problem._has_plan_in_force]
+        require_data(checks.one_of("objective for --pick", pick, choices), cell)
 
     algorithm = NEPSO(
         n_threads=threads,
         start=None if start is None or now else stored or split(start, cell.parts),
     )
-    result = _search(problem, algorithm, time_limit, seed, confidence)
+    result = _search(problem, algorithm, time_limit, seed, confidence, afresh)
     source = Path(file).name if file else "Case study (Khalid et al. 2019)"
     result.info.update(provenance(source, found, reading, cell))
+    if asap is not None:
+        result = result.asap(asap, confidence)
     result, is_picked = picked(result, pick)
     try:
         if as_json:
@@ -147,6 +166,7 @@ def _search(
     seconds: float | None,
     seed: int,
     confidence: float,
+    afresh: bool,
 ) -> "Result":
     from ..fronts.result import Result
     from ..problems.evaluated import shortfall
@@ -188,4 +208,4 @@ def _search(
         "evaluations": int(algorithm.evaluator.n_eval),
         "interrupted": bool(interruptions),
     }
-    return Result._recommended(problem, X, F, confidence, info, algorithm.trace.snapshots)
+    return Result._recommended(problem, X, F, info, algorithm.trace.snapshots, confidence, afresh)

@@ -1,6 +1,7 @@
 """The files that go to the shop floor."""
 
 import contextlib
+import itertools
 import shlex
 import tempfile
 import uuid
@@ -15,7 +16,7 @@ from ..fronts.result import Result
 from ..model import Schedule
 from .files import check_targets, write_whole
 from .report import report_bytes
-from .results import result_bytes
+from .results import load_result, result_bytes
 from .spreadsheets import csv_bytes
 from .tables import front_rows, timetable_rows
 from .workbook import workbook_bytes
@@ -34,7 +35,7 @@ def write_outputs(
     """Write the report, workbook, tables, pictures and result; never over one of `inputs`.
 
     If any cannot be written, the folder stays as it was, and the error says where the result has
-    been saved instead.
+    been saved instead. A replan moves the plan that it replaces to a folder under `earlier`.
     """
     result, folder = Result.of(result), Path(folder)
     check_targets(folder, OUTPUT_NAMES, map(Path, inputs))
@@ -48,7 +49,8 @@ def write_outputs(
             "result.json": stored,
             **_pictures(result),
         }
-        write_whole({folder / name: contents.get(name) for name in OUTPUT_NAMES})
+        new = {folder / name: contents.get(name) for name in OUTPUT_NAMES}
+        write_whole(_replaced_plan(result, folder) | new)
     except (OSError, ValueError) as error:
         fault = getattr(error, "strerror", None) or error
         message = f"{fault} Nothing in {folder} has changed. {_rescued(stored, folder)}"
@@ -56,6 +58,22 @@ def write_outputs(
             OSError(error.errno, message) if isinstance(error, OSError) else ValueError(message)
         ) from error
     return [folder / name for name in contents]
+
+
+def _replaced_plan(result: Result, folder: Path) -> dict[Path, bytes | None]:
+    """A replan keeps the plan that it replaces, as earlier/1, earlier/2 and so on.
+
+    Another point of the same replan replaces nothing that has been worked to.
+    """
+    if result.problem.past is None or not (folder / "result.json").is_file():
+        return {}
+    with contextlib.suppress(ValueError):
+        if load_result(folder / "result.json").info == result.info != {}:
+            return {}
+    places = (folder / "earlier" / str(number) for number in itertools.count(1))
+    place = next(place for place in places if not place.exists())
+    there = (folder / name for name in OUTPUT_NAMES)
+    return {place / path.name: path.read_bytes() for path in there if path.is_file()}
 
 
 def _rescued(stored: bytes, folder: Path) -> str:

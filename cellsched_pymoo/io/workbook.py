@@ -2,6 +2,7 @@
 
 from ..fronts.result import Result
 from ..model.lists import machine_list, release_rows, risk_rows
+from ..problems.difference import Difference
 from ..problems.replanning import changes
 from .spreadsheets import MAX_TEXT, Rows, sheet_titles, xlsx_bytes
 from .tables import front_rows, summary_rows, timetable_rows
@@ -11,7 +12,8 @@ MAX_OPERATIONS = 100_000  # Beyond these, a workbook is slow to write and to ope
 
 def workbook_bytes(result: Result) -> bytes:
     schedule, cell, unit = result.schedule, result.cell, result.unit
-    notes = [*filter(None, [result._risk_summary]), *result.losses, *changes(schedule)]
+    notes = [*filter(None, [result._promise, result._risk_summary, result._more_moves])]
+    notes += [*result.losses, *changes(schedule)]
     sheets: dict[str, Rows] = {
         "Summary": [],
         "Release": release_rows(schedule, unit),
@@ -22,6 +24,8 @@ def workbook_bytes(result: Result) -> bytes:
     }
     if schedule._risk is not None:
         sheets["Risk"] = risk_rows(schedule, schedule._risk, unit)
+    if difference := Difference.of_replan(schedule):
+        sheets["Changes"] = difference.order_rows(unit)
     headings = {"Release": "Release list: when each order may enter"}
     if len(", ".join(cell.parts)) > MAX_TEXT:
         notes.append("The sequences on the sheet Front are cut short. front.csv has them whole.")

@@ -17,8 +17,9 @@ from ...model.lists import due_at
 from ...model.marks import marks
 from ...model.objectives import label
 from ...model.simulation import Simulation, affordable_runs
-from ...model.text import shown
+from ...model.text import shown, spelt
 from ...plotting.style import FILLS, bar_names
+from ...problems.difference import Difference
 from ...problems.replanning import changes
 from ...problems.stated import in_words
 from ...util.arrays import Array
@@ -88,12 +89,21 @@ def report_bytes(result: Result) -> bytes:
     page = environment.from_string(assets.pop("html")).render(
         result=result,
         rules=in_words(result.problem),
-        changes=changes(result.schedule),
+        changes=[*changes(result.schedule), *filter(None, [result._more_moves])],
+        difference=_difference(result),
         is_drawn=is_drawn,
         data=data,
         **assets,
     )
     return page.encode("utf-8", "replace")
+
+
+def _difference(result: Result) -> list[list[list[str]]]:
+    """In a replan, the tables of `cellsched diff`."""
+    if (difference := Difference.of_replan(result.schedule)) is None:
+        return []
+    tables = difference.figure_rows(result.unit), difference.order_rows(result.unit, True)
+    return [[list(map(spelt, row)) for row in table] for table in tables if len(table) > 1]
 
 
 def _times(cell: Cell, per_unit: float) -> dict[str, Any]:
@@ -168,7 +178,8 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
     """The page holds no timetable rule. It gets each machine's gaps, which are mostly 0."""
     cell, sequence = schedule.cell, schedule.sequence
 
-    own = schedule._operations.where(np.argsort(schedule._operations.machine, kind="stable"))
+    entries = np.argsort(schedule._operations.machine, kind="stable")
+    own, states = schedule._operations.where(entries), schedule._states[entries]
 
     def steps(times: Array) -> Array:
         return np.rint(times * per_unit)
@@ -183,6 +194,7 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
         "pauses": finish - start - steps(cell.busy[at]),
         "setupPauses": steps(own.setup_finish) - start - steps(cell.setup[at]),
         "blocked": steps(own.blocked),
+        "states": np.select([states == "done", states == "running"], [1, 2]),
     }
     able = cell.processing[sequence].T > 0
     detail = {
