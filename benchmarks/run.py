@@ -20,6 +20,7 @@ from common import machine
 from extensions import extensions
 from paper import study
 from release import against_release
+from replanning import replanning
 from start_up import start_up
 from taillard_records import blocking_and_no_wait, taillard_records
 
@@ -41,7 +42,7 @@ SELF_CONTAINED = (
 ON_PUBLISHED_DATA = (
     *(records.steel, records.tardiness, records.parallel_machines, records.changeovers),
     *(records.missing_operations, records.published_fronts),
-    *(variation.loose_books, variation.tight_books),
+    *(variation.loose_books, variation.tight_books, replanning),
 )
 DOCS = Path(__file__).parents[1] / "docs"
 
