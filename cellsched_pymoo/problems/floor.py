@@ -34,6 +34,8 @@ class Floor:
         for each in (each for each in known if each.part in self.parts):
             own = self.steps.setdefault(each.part, {})
             own[len(own)] = each
+        if not reports:
+            self.notes.append("The report names no operation, so nothing new is taken to have begun.")
         for report in reports:
             self._take(report, reports)
         self.begun = [
