@@ -15,10 +15,12 @@ from ..schema.ticks import Noise, Ticks
 from ..util.arrays import Floats, Integers
 from . import checks
 from .calendar import Calendar
+from .crew import People, checked_attend, checked_crew, crew_in_ticks, named_machines, people_of
 from .dated import checked_calendar, in_working_time, kept_due_dates, retimed, with_shifts_off
 from .downtime import Spells, downtime_by_machine
 from .extra_days import checked_extra_days
 from .families import changeover_table, index_families
+from .routes import Flat, Routes, Step, machines_of, on_machines, parsed
 from .stations import overlaps, require_one_transport, station_indices, station_names, upper_limits
 from .tables import checked_table, require, shaped
 from .ticks import to_ticks
@@ -29,7 +31,7 @@ FIELDS = (
     *("processing", "setup", "transport", "parts", "machines", "quantity", "release", "due"),
     *("weight", "family", "families", "changeover"),
     *REAL_FIELDS,
-    *("calendar", "details", "variation", "failures", "due_dates"),
+    *("calendar", "details", "variation", "failures", "due_dates", "attend"),
 )
 
 
@@ -65,6 +67,14 @@ class Cell:
         failures: {machine or station: (mean busy time between failures, mean repair time)}.
         due_dates: By part, the date that a due time outside the shifts stands for, or "". It is
             filled in by itself where `due` is given as dates.
+        routes: In place of `processing` and `setup`: {part: [(machine, processing), ...]}. A route
+            may turn back, or come to a machine again. A step may go on with its setup and its
+            transport, and may name a station or a list of machines. The tables then hold the sums
+            over a part's visits. Routes that all go one way are kept as tables alone.
+        crew: So many people, or {name: the machines or stations that this person can work}.
+        attend: What holds one of them: "all", "setup" with the changeover, or "none". One word,
+            or a mapping by machine or station.
+        unbroken: The machines or stations on which no operation may pause.
     """
 
     processing: Floats
@@ -90,10 +100,14 @@ class Cell:
     variation: Floats | None = None
     failures: Failures | None = None
     due_dates: tuple[str, ...] | None = None
+    routes: Routes | None = None
+    crew: People | None = None
+    attend: tuple[str, ...] | None = None
+    unbroken: tuple[str, ...] | None = None
 
     def __init__(
         self,
-        processing: ArrayLike,
+        processing: ArrayLike | None = None,
         setup: ArrayLike | None = None,
         transport: ArrayLike | None = None,
         *,
@@ -116,9 +130,16 @@ class Cell:
         variation: Any = None,
         failures: Mapping[str, Any] | None = None,
         due_dates: Any = None,
+        routes: Any = None,
+        crew: Any = None,
+        attend: Any = None,
+        unbroken: Any = None,
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(Cell, unknown)
+        if routes is not None:
+            tables = _from_routes(routes, processing, setup, transport, parts, machines, station)
+            routes, processing, setup, transport, parts, machines, station = tables
         n_parts, n_machines = _size(processing)
         if hasattr(processing, "columns"):
             frame: Any = processing
@@ -170,8 +191,11 @@ class Cell:
 
         station = station_names(station, machine_names)
         by_station = [("at station", tuple(dict.fromkeys(station or machine_names)))]
-        spells = downtime_by_machine(downtime, machine_names, station or machine_names)
-        failing = failures_by_machine(failures, machine_names, station or machine_names)
+        names = machine_names, station or machine_names
+        spells, failing = (
+            downtime_by_machine(downtime, *names),
+            failures_by_machine(failures, *names),
+        )
         values: dict[str, Any] = {
             "processing": work,
             "setup": setups,
@@ -192,6 +216,10 @@ class Cell:
             "variation": variation_table(variation, by_both, station or machine_names),
             "due_dates": kept_due_dates(calendar, due_dates, due_times),
             "failures": failing and MappingProxyType(failing),
+            "routes": routes,
+            "crew": checked_crew(crew, *names),
+            "attend": checked_attend(attend, *names),
+            "unbroken": named_machines("unbroken", unbroken, *names) or None,
         }
         vars(self).update(values, parts=part_names, machines=machine_names, families=family_names)
         require_one_transport(self.transport, self.station_index, by_both)
@@ -256,6 +284,11 @@ class Cell:
     def replace(self, **changes: Any) -> "Cell":
         """A copy with some arguments changed."""
         stale = {"due_dates": None} if "due" in changes else {}
+        if changes.get("routes") is not None:
+            stale |= {"processing": None, "setup": None}
+        elif self.routes and "machines" in changes and "routes" not in changes:
+            names = checks.names("machine", changes["machines"], self.n_machines)
+            changes["routes"] = self._routes_on(dict(zip(self.machines, zip(names), strict=True)))
         return Cell(**{**self._arguments(), **stale, **changes})
 
     def with_extra_days(self, days: Iterable[Any]) -> "Cell":
@@ -301,7 +334,22 @@ class Cell:
             pairs = zip(names, (self.machines[machine] for machine in source), strict=True)
             return {new: values[old] for new, old in pairs if values and old in values}
 
+        successors = {
+            old: tuple(np.array(names)[source == index].tolist())
+            for index, old in enumerate(self.machines)
+        }
+
+        def renamed(own: Iterable[str]) -> list[str]:
+            return [new for old in own for new in successors[old]]
+
+        crew = self.crew
         return self.replace(
+            routes=self.routes and self._routes_on(successors),
+            crew={name: renamed(own) for name, own in crew.items()}
+            if isinstance(crew, Mapping)
+            else crew,
+            attend=self.attend and [self.attend[machine] for machine in source],
+            unbroken=renamed(self.unbroken or ()),
             processing=self.processing[:, source],
             setup=self.setup[:, source],
             transport=self.transport[:, source],
@@ -316,7 +364,13 @@ class Cell:
     def to_ticks(self, also: Sequence[float] = ()) -> Ticks:
         """The times as whole numbers, on a scale that also holds the given ones."""
         station, overlap, downtime = self.station_index, None, None
-        if self.transfer is not None:
+        if (flat := self._flat) is not None:
+            first = flat.options[:-1]
+            moves = flat.transport + self.transport[flat.part[first], flat.machine[first]]
+            work = flat.processing * self.quantity[flat.part]
+            times = work, flat.setup, moves, flat.overlaps(self.quantity, self.transfer)
+            also = [*also, moves.sum(), *np.unique(np.concatenate(times))]
+        elif self.transfer is not None:
             overlap = overlaps(self.processing, self.setup, self.quantity, self.transfer, station)
         if self.all_downtime:
             downtime = [
@@ -339,10 +393,50 @@ class Cell:
             downtime=downtime,
             also=also,
         )
-        return ticks._replace(noise=self._noise(ticks.per_unit)) if self._varies else ticks
+        if flat is not None:
+            ticks = flat.in_ticks(ticks, station, times)
+        return ticks._replace(
+            noise=self._noise(ticks.per_unit) if self._varies else None,
+            crew=crew_in_ticks(self),
+            unbroken=np.isin(self.machines, self.unbroken) if self.unbroken else None,
+        )
+
+    @cached_property
+    def _flat(self) -> Flat | None:
+        return Flat.of(self.routes, self.machines) if self.routes else None
+
+    @property
+    def _people(self) -> tuple[str, ...]:
+        return people_of(self.crew)
+
+    @property
+    def _share_going_back(self) -> float:
+        """Of the moves from one step to the next."""
+        return float((self._flat.onward_moves(self.station_index) < 0).mean()) if self._flat else 0
+
+    def _routes_on(self, successors: Mapping[str, tuple[str, ...]]) -> Routes:
+        """With each machine replaced by those that take its place."""
+
+        def moved(step: Step) -> Step:
+            options = (
+                (new, *times)
+                for old, *times in zip(*step[:3], strict=True)
+                for new in successors[old]
+            )
+            return Step._make([*zip(*options, strict=True), step.transport])
+
+        return tuple(tuple(map(moved, route)) for route in self.routes or ())
 
     def _route(self, part: int) -> list[dict[int, tuple[float, float]]]:
         """Its steps. Each holds the machines that can work it, with setup and time for a piece."""
+        if self.routes:
+            return [
+                {
+                    self.machines.index(name): (setup, time)
+                    for name, time, setup in zip(*step[:3], strict=True)
+                }
+                for step in self.routes[part]
+            ]
         steps: dict[str, dict[int, tuple[float, float]]] = {}
         for machine in np.flatnonzero(self.processing[part]).tolist():
             times = self.setup[part, machine].item(), self.processing[part, machine].item()
@@ -351,6 +445,9 @@ class Cell:
 
     def _cut_short(self, part: int, n_steps: int) -> "Cell":
         """A copy in which the part's route ends after so many steps."""
+        if routes := list(self.routes or ()):
+            routes[part] = routes[part][:n_steps]
+            return self.replace(routes=routes)
         processing, setup = self.processing.copy(), self.setup.copy()
         for machines in self._route(part)[n_steps:]:
             processing[part, list(machines)] = setup[part, list(machines)] = 0
@@ -419,6 +516,7 @@ class Cell:
     def _substance(self) -> list[Any]:
         """The arguments, but with the families in use in order of name."""
         values = self._arguments() | {"details": None, "due_dates": None}
+        values["routes"] = repr(self.routes)  # NumPy cannot compare lists of unlike lengths.
         if self.variation is not None and not self.variation.any():
             values["variation"] = None
         if self.calendar and not (
@@ -446,7 +544,38 @@ class Cell:
         return f"<Cell: {self.n_parts} parts x {self.n_machines} machines>"
 
 
+def _from_routes(
+    given: Any, processing: Any, setup: Any, transport: Any, parts: Any, machines: Any, station: Any
+) -> tuple[Any, ...]:
+    """The same arguments, with the tables filled in. Routes that all go one way become None."""
+    parts, routes = parsed(given, parts)
+    if machines is None:
+        machines, station = machines_of(routes, station)
+    machines = checks.names("machine", (listed := list(machines)), len(listed))
+    station = station_names(station, machines)
+    routes = on_machines(routes, parts, machines, station or machines)
+    flat, index = Flat.of(routes, machines), station_indices(station or machines)
+    sums = [flat.summed(each, len(machines)) for each in (flat.processing, flat.setup)]
+    for name, own, table in zip(("processing", "setup"), (processing, setup), sums, strict=True):
+        if own is not None and not (np.shape(own) == table.shape and np.allclose(own, table)):
+            raise ValueError(f"{name} differs from the times in the routes. Give the routes alone.")
+    is_line = (flat.onward_moves(index) > 0).all()
+    moves = checked_table("transport", transport, 0, [("of part", parts), ("on", machines)])
+    at, into = (flat.part, index[flat.machine]), np.zeros((len(parts), index[-1] + 1))
+    by_option = moves[flat.part, flat.machine] + flat.transport[flat.step]
+    into[at] = flat.transport[flat.step] if is_line else by_option
+    if is_line:
+        return None, *sums, moves + into[:, index], parts, machines, station
+    # The table holds the transport, unless two visits to one station differ in it.
+    is_alike = (into[at] == by_option).all()
+    own = iter((by_option * (not is_alike))[flat.options[:-1]].tolist())
+    routes = tuple(tuple(Step(*step[:3], next(own)) for step in route) for route in routes)
+    return routes, *sums, into[:, index] * is_alike, parts, machines, station
+
+
 def _size(processing: Any) -> tuple[int, int]:
+    if processing is None:
+        raise ValueError("A cell needs processing, as a table of parts x machines, or routes.")
     shape: tuple[int, ...] = getattr(processing, "shape", ())
     if len(shape) != 2:
         if isinstance(processing, Sized) and not isinstance(processing, str | np.ndarray):

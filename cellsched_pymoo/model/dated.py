@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ..util.arrays import Floats
 from . import checks
 from .calendar import SECONDS, Calendar
 from .dates import DATE_TYPES, holds_days
@@ -117,6 +118,10 @@ def with_shifts_off(cell: Any, spells: dict[str, Spells]) -> dict[str, Spells]:
         + cell.transport.sum()
     )
     week = week_length(calendar.shifts) / per_unit
+    for route in cell.routes or ():
+        longest += sum(step.transport for step in route)
+    if cell.unbroken or cell.max_wait is not None or cell.routes:
+        longest += week * (sum(map(len, cell.routes)) if cell.routes else np.count_nonzero(work))
     for machine, name in enumerate(names):
         if name in own:  # Each operation may have to wait out a week.
             n_weeks = work[:, machine].sum() * per_unit / week_length(own[name]) + np.count_nonzero(
@@ -128,3 +133,18 @@ def with_shifts_off(cell: Any, spells: dict[str, Spells]) -> dict[str, Spells]:
         if (name in own or alone) and len(off := calendar.off_shift(machine, seconds, at)):
             spells[machine] = merged([*spells.get(machine, ()), *off.tolist()])
     return spells
+
+
+def nights_of(cell: Any) -> tuple[Floats, Floats]:
+    """The working time of each break in the shifts that a plan can reach, and its length."""
+    calendar, per_unit = cell.calendar, SECONDS[cell.calendar.unit]
+    n_steps = len(cell.ticks.steps.station)
+    longest = max([cell.release.max(), *(each[-1][1] for each in cell.all_downtime.values())])
+    longest += cell.busy.sum() + cell.ticks.steps.transport.sum() / cell.ticks.per_unit
+    longest += 0 if cell.changeover is None else n_steps * cell.changeover.max()
+    week = week_length(calendar.shifts)  # Each operation may have to wait for a week.
+    seconds = min(longest * per_unit + (52 + n_steps) * week, 52 * _MAX_YEARS * week)
+    spans, worked = calendar.spans(seconds)
+    at, length = worked[1:], spans[1:, 0] - spans[:-1, 1]
+    kept = (at > 0) & (at < seconds) & (length > 0)
+    return at[kept] / per_unit, length[kept] / per_unit

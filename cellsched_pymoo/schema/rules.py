@@ -9,6 +9,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+BACKFILL = "backfill"
+DISPATCHES = ("sequence", "priority", "fifo", BACKFILL)
+
 
 class Holder(Enum):
     """The class that takes a rule as an argument, and with which it is stored."""
@@ -49,7 +52,9 @@ class Rule:
         seen_in: The attribute that shows whether it is in force, if that is not `name`.
         tick: The field of `Ticks` through which the kernels learn of it.
         axis: The attribute of the cell that names its values, if it has one for each.
-        clashes: For each rule that it does not go with, the error.
+        dispatches: Those under which it can be kept, of which the first is the default.
+        refusal: The error under any other.
+        clashes: For each rule that it does not go with, the error. Backfill keeps any two.
         needs: Likewise, for each rule that it cannot do without.
         holds_up: Whether it lets one part keep a later one from starting.
         is_inherited: Whether a replan keeps it, unless it is given anew or lifted.
@@ -64,6 +69,8 @@ class Rule:
     seen_in: str | None = None
     tick: str | None = None
     axis: str | None = None
+    dispatches: tuple[str, ...] = DISPATCHES
+    refusal: str = '{name} does not go with {other} dispatch: use dispatch="{usual}".'
     clashes: Mapping[str, str] = field(default_factory=dict)
     needs: Mapping[str, str] = field(default_factory=dict)
     holds_up: bool = False
@@ -73,18 +80,18 @@ class Rule:
         return value is not None and (self.default is None or value != self.default)
 
 
-_IN_SEQUENCE = {"dispatch": '{name} does not go with {other} dispatch: use dispatch="sequence".'}
+_PART_BY_PART = ("sequence", BACKFILL)
 _PUSHED = {
     "timing": 'pull timing does not go with {name}. Use timing="push", with a wip_cap to hold '
     "parts back, or leave {name} out."
 }
-_NO_QUEUES = {
-    "dispatch": "Under {other} dispatch, the queues decide what a machine takes next, so there is "
+_NO_QUEUES = (
+    "Under {other} dispatch, the queues decide what a machine takes next, so there is "
     'no order of work to keep. To replan from now, use dispatch="sequence".'
-}
+)
 _NEVER_DOWN = {
-    "downtime": "max_wait cannot be kept across the downtime of {other!r}. Limit the queue with "
-    "buffer or wip_cap, or leave one of the two out."
+    "downtime": "max_wait cannot be kept across the downtime of {other!r} under this dispatch. "
+    'Use dispatch="backfill", or limit the queue with buffer or wip_cap.'
 }
 _KERNELS = (Method.PLAIN, Method.PLAIN_COMPLETIONS, Method.BY_STATION)
 
@@ -100,11 +107,11 @@ _TABLE = (
     Rule("buffer", Holder.CELL,
          Flag("--buffer", "[STATION=]N", "Waiting places in front of it, or of each; 0 blocks."),
          "Waiting places: {}.", tick="buffer", axis="stations",
-         clashes=_PUSHED | _IN_SEQUENCE, holds_up=True),
+         dispatches=("sequence",), clashes=_PUSHED, holds_up=True),
     Rule("max_wait", Holder.CELL,
          Flag("--max-wait", "[STATION=]TIME", "The longest wait in front of it, or of each."),
          "Longest wait: {}.", tick="max_wait", axis="stations",
-         clashes=_NEVER_DOWN | _PUSHED | _IN_SEQUENCE, holds_up=True),
+         dispatches=_PART_BY_PART, clashes=_NEVER_DOWN | _PUSHED, holds_up=True),
     Rule("transfer", Holder.CELL,
          Flag("--transfer", "[PART=]N", "Pieces that move on together; 1 is one-piece flow."),
          "Transfer batch: {}.", [Method.BY_STATION], tick="overlap", axis="parts"),
@@ -122,9 +129,22 @@ _TABLE = (
          Flag("--failures", "MACHINE=BETWEEN,REPAIR",
               "Its mean busy time between failures, and its mean repair time."),
          "Mean times between failures, and to repair: {}.", Method, axis="machines"),
+    Rule("routes", Holder.CELL, None, "{} of the moves go back along the line.",
+         tick="routes", dispatches=(BACKFILL,), is_inherited=False),
+    Rule("crew", Holder.CELL,
+         Flag("--crew", "N|NAME=MACHINE+MACHINE", "So many people; or one, with their machines."),
+         "The crew: {}.", tick="crew", dispatches=(BACKFILL,)),
+    Rule("attend", Holder.CELL,
+         Flag("--attend", "[MACHINE=]WHAT", "What holds a person: all (default), setup or none."),
+         "A person is needed for: {}.", axis="machines", dispatches=(BACKFILL,),
+         needs={"crew": "attend says what holds a member of the crew: give crew too."}),
+    Rule("unbroken", Holder.CELL,
+         Flag("--unbroken", "MACHINE", "Its operations may not pause for a break or downtime."),
+         "Work cannot pause on {}.", tick="unbroken", dispatches=(BACKFILL,)),
     Rule("dispatch", Holder.POLICY,
          Flag("--dispatch", "RULE",
-              "Which part a machine takes next: sequence (default), priority or fifo.", str),
+              "Which part a machine takes next: sequence (default), priority, fifo or backfill.",
+              str),
          "Machines take their parts by {}.", _KERNELS, default="sequence", tick="dispatch"),
     Rule("timing", Holder.POLICY,
          Flag("--timing", "push|pull",
@@ -138,9 +158,11 @@ _TABLE = (
          needs={"timing": 'safety is for parts that are held back: add timing="pull".'}),
     Rule("wip_cap", Holder.POLICY,
          Flag("--wip-cap", "N", "At most so many parts in the line.", int),
-         "At most {} parts are in the line.", tick="wip_cap", clashes=_IN_SEQUENCE, holds_up=True),
+         "At most {} parts are in the line.", tick="wip_cap",
+         dispatches=_PART_BY_PART, holds_up=True),
     Rule("past", Holder.POLICY, None,
-         "It is replanned from {}.", tick="progress", clashes=_NO_QUEUES, is_inherited=False),
+         "It is replanned from {}.", tick="progress",
+         dispatches=_PART_BY_PART, refusal=_NO_QUEUES, is_inherited=False),
     Rule("frozen", Holder.PROBLEM,
          Flag("--freeze", "A,B,...", "Keep these parts first, in this order.", str),
          "The sequence begins with {}.", Method, default=()),
@@ -177,14 +199,28 @@ def beyond(method: Method, names: Iterable[str]) -> list[str]:
     return [name for name in names if method not in RULES[name].methods]
 
 
-def require_mix(values: Mapping[str, Any]) -> None:
-    """Refuse rules in force that do not go together."""
+def usual_dispatch(names: Iterable[str]) -> str:
+    """The one under which a cell with these rules is run, unless another is named."""
+    return BACKFILL if any(RULES[name].dispatches == (BACKFILL,) for name in names) else "sequence"
+
+
+def require_mix(values: Mapping[str, Any], dispatch: str | None = None) -> None:
+    """Refuse rules in force that do not go together. A cell alone does not know its dispatch."""
     for name in values:
-        for other, error in RULES[name].clashes.items():
-            if other in values:
-                value = values[other]
-                first = next(iter(value)) if isinstance(value, Mapping) else value
-                raise ValueError(error.format(name=name, other=first))
-        for other, error in RULES[name].needs.items():
-            if other not in values:
+        rule = RULES[name]
+        for other, error in rule.needs.items():
+            if dispatch is not None and other not in values:
                 raise ValueError(error)
+        for other in (
+            each for each in values if not {*rule.dispatches} & {*RULES[each].dispatches}
+        ):
+            raise ValueError(
+                f"{name} does not go with {other}. Leave buffer out: wip_cap can limit the queues."
+            )
+        if dispatch is not None and dispatch not in rule.dispatches:
+            usual = rule.dispatches[0]
+            raise ValueError(rule.refusal.format(name=name, other=dispatch, usual=usual))
+        for other in rule.clashes.keys() & values if dispatch not in (None, BACKFILL) else ():
+            value = values[other]
+            first = next(iter(value)) if isinstance(value, Mapping) else value
+            raise ValueError(rule.clashes[other].format(name=name, other=first))

@@ -1,5 +1,7 @@
 """A cell and the way it is run, in whole ticks. Every timetable is worked out from this alone."""
 
+from bisect import insort
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,6 +23,88 @@ class Progress(NamedTuple):
     first_changeover: Integers  # [machine, to]: what its next part needs, from now
     allowed: NDArray[np.bool_]  # [part, machine]
     changeovers_made: int  # for operations that have not begun
+    attendant: Integers  # by row of `begun`: the member of the crew, or -1
+    crew_free: Integers  # by member of the crew
+
+
+class Steps(NamedTuple):
+    """Each route as a list of steps. A step has an option for each machine that can work it.
+
+    Steps `route[part]` to `route[part + 1]` are a part's, and likewise `options` for a step's.
+    """
+
+    route: Integers
+    tail: Integers  # by part: the transport after its last step
+    options: Integers
+    # By step:
+    station: Integers
+    transport: Integers  # from the step before, or from the release
+    overlap: Integers  # with the step before
+    # By option:
+    machine: Integers
+    busy: Integers
+    setup: Integers
+
+    @property
+    def part(self) -> Integers:
+        """By step."""
+        return np.repeat(np.arange(len(self.tail)), np.diff(self.route))
+
+    @property
+    def step(self) -> Integers:
+        """By option."""
+        return np.repeat(np.arange(len(self.station)), np.diff(self.options))
+
+    @property
+    def onward(self) -> Integers:
+        """By step: the transport to the next, or to the end of the line."""
+        onward = np.roll(self.transport, -1)
+        onward[self.route[1:] - 1] = self.tail
+        return onward
+
+
+# What holds a member of the crew at a machine.
+ATTEND = ("none", "setup", "all")
+UNATTENDED, FOR_SETUP, THROUGHOUT = range(3)
+
+
+class Crew(NamedTuple):
+    skills: NDArray[np.bool_]  # [person, machine]
+    attend: Integers  # by machine: its place in ATTEND
+
+
+class Nights(NamedTuple):
+    """The breaks, nights and weekends, which take no working time."""
+
+    at: Integers
+    passed: Integers  # with one more entry: the time on the wall that those before each have taken
+
+
+class Outset(NamedTuple):
+    """Where backfilling sets out from: an empty line, or one with work under way."""
+
+    next_step: Integers  # by part: its first that has not begun
+    ready: Integers  # when it can start that step; its completion, if it has none left
+    entered: Integers  # its first start, or -1 if it has not begun
+    free_from: Integers  # by machine
+    first_changeover: Integers  # [machine, to]
+    crew_free: Integers  # by person
+
+
+MOST_TRIES = 20_000  # to book a part within its wait limits, after which they are let go
+
+
+class Bookings(NamedTuple):
+    """What backfilling decides, by step. Entries of steps that had begun mean nothing."""
+
+    option: Integers
+    begin: Integers  # of the changeover, which ends at the start
+    start: Integers
+    finish: Integers
+    changeover: Integers
+    person: Integers  # or -1
+    attended: Integers  # until when the person is held
+    held: Integers  # by how much a wait limit or pull put the start off
 
 
 class Noise(NamedTuple):
@@ -54,6 +138,10 @@ class Ticks(NamedTuple):
     max_wait: Floats | None = None
     downtime: tuple[Integers, ...] | None = None  # by machine: rows of (from, to)
     noise: Noise | None = None
+    routes: Steps | None = None  # The tables by machine then hold the sums over a part's visits.
+    crew: Crew | None = None
+    unbroken: NDArray[np.bool_] | None = None  # by machine
+    nights: Nights | None = None  # only under backfill
     # How the cell is run.
     progress: Progress | None = None
     dispatch: str = "sequence"
@@ -76,11 +164,82 @@ class Ticks(NamedTuple):
         return [range(*ends) for ends in pairwise([0, *counts.cumsum().tolist()])]
 
     @property
+    def steps(self) -> Steps:
+        """The routes, also where the tables give them."""
+        if self.routes is not None:
+            return self.routes
+        firsts = [machines[0] for machines in self.stations]
+        counts = np.add.reduceat(self.busy > 0, firsts, axis=1, dtype=np.int64)
+        (part, station), at = np.nonzero(counts), np.nonzero(self.busy)
+        route = np.searchsorted(part, np.arange(len(counts) + 1))
+        travelled = self.transport[:, firsts].cumsum(axis=1)
+        reached = travelled[part, station]
+        transport = np.diff(reached, prepend=0)
+        transport[route[:-1]] = reached[route[:-1]]
+        overlap = 0 * part if self.overlap is None else self.overlap[part, station]
+        overlap[route[:-1]] = 0
+        tail = travelled[:, -1] - reached[route[1:] - 1]
+        options = np.append(0, counts[part, station].cumsum())
+        by_option = at[1], self.busy[at], self.setup[at]
+        return Steps(route, tail, options, station, transport, overlap, *by_option)
+
+    @property
+    def outset(self) -> Outset:
+        steps, progress, (n_parts, n_machines) = self.steps, self.progress, self.busy.shape
+        next_step, entered = steps.route[:-1].copy(), np.full(n_parts, -1)
+        ready = self.release + steps.transport[next_step]
+        if progress is None:
+            crew_free = np.zeros(len(self.crew.skills) if self.crew else 0, np.int64)
+            free_from = np.zeros(n_machines, np.int64)
+            return Outset(
+                next_step, ready, entered, free_from, 0 * self.changeover[:, 0], crew_free
+            )
+        part, machine, start, finish = progress.begun[:, :4].T
+        next_step += np.bincount(part, minlength=n_parts)
+        is_first, is_last = (np.diff(part, **{side: -1}) != 0 for side in ("prepend", "append"))
+        entered[part[is_first]] = start[is_first]
+        gaps = (steps.onward - np.roll(steps.overlap, -1))[next_step[part[is_last]] - 1]
+        ready[part[is_last]] = finish[is_last] + gaps
+        free_from = np.full(n_machines, progress.now)
+        np.maximum.at(free_from, machine, finish)
+        return Outset(
+            next_step, ready, entered, free_from, progress.first_changeover, progress.crew_free
+        )
+
+    @property
+    def begun_steps(self) -> Integers:
+        """For each row of the progress, its step."""
+        part = np.empty(0, np.int64) if self.progress is None else self.progress.begun[:, 0]
+        places = np.arange(len(part))
+        opening = np.maximum.accumulate(np.where(np.diff(part, prepend=-1), places, 0))
+        steps: Integers = self.steps.route[part] + places - opening
+        return steps
+
+    @property
     def loads(self) -> list[Fraction]:
-        """By station: each part's least busy time there, shared by the machines that have a use."""
+        """By station: each visit's least busy time there, shared by the machines in use."""
+        if (routes := self.routes) is not None:
+            least = np.minimum.reduceat(routes.busy, routes.options[:-1])
+            return [
+                Fraction(
+                    int(least[routes.station == index].sum()),
+                    int(self.busy[:, own].any(axis=0).sum()) or 1,
+                )
+                for index, own in enumerate(self.stations)
+            ]
         loads = []
         for machines in self.stations:
             busy = self.busy[:, machines]
             least = np.where(busy > 0, busy, busy.max(axis=1, keepdims=True)).min(axis=1)
             loads.append(Fraction(int(least.sum()), int(busy.any(axis=0).sum()) or 1))
         return loads
+
+
+def card_givers(ticks: Ticks, sequence: Iterable[int], completions: Integers) -> Integers:
+    """By part: the one whose completion frees its place under the WIP cap, or -1."""
+    givers, cap = np.full(len(completions), -1), ticks.wip_cap or 0
+    done: list[tuple[int, int]] = []
+    for part in sequence if cap else ():
+        givers[part] = done[-cap][1] if len(done) >= cap else -1
+        insort(done, (int(completions[part]), part))
+    return givers
