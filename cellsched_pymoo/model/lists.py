@@ -89,10 +89,37 @@ def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
     columns[_moment("start", cell, unit)] = when(cell, own.start, are_starts=True)
     columns[_moment("end", cell, unit)] = when(cell, own.finish, are_starts=False)
     entries = schedule._operations.entries_on(machine)
+    if cell.routes:
+        columns["step"] = (schedule._operations.step[entries] + 1).tolist()
+    if cell.crew:
+        columns["crew"] = np.array([*cell._people, ""])[own.crew].tolist()
     columns |= {title: [""] * len(entries) for title in ("started", "finished", "pieces done")}
     columns |= {
         "state": schedule._states[entries].tolist(),
         "machine": [cell.machines[machine]] * len(entries),
+    }
+    return _listed(cell, own.part, columns)
+
+
+def attended_until(cell: Cell, own: Operations) -> Floats:
+    """When each operation lets its person go."""
+    is_whole = np.equal(cell.attend or ["all"] * cell.n_machines, "all")
+    return np.where(is_whole[own.machine], own.finish, own.setup_finish)
+
+
+def person_list(schedule: Timed, person: int, unit: str | None) -> Rows:
+    """Where one member of the crew is needed, in order. A changeover is part of the task."""
+    cell, own = schedule.cell, schedule._operations
+    (entries,) = np.nonzero(own.crew == person)
+    entries = entries[np.argsort(own.changeover_start[entries], kind="stable")]
+    own = own.where(entries)
+    until = attended_until(cell, own)
+    columns = {
+        "at": [cell.machines[machine] for machine in own.machine],
+        "task": np.where(until < own.finish, "set up", "work").tolist(),
+        _moment("from", cell, unit): when(cell, own.changeover_start, are_starts=True),
+        _moment("until", cell, unit): when(cell, until, are_starts=False),
+        "state": schedule._states[entries].tolist(),
     }
     return _listed(cell, own.part, columns)
 

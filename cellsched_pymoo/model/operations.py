@@ -9,12 +9,13 @@ from ..util.arrays import Array, Floats, Integers
 
 
 class Cause(IntEnum):
-    """What an operation waited for last. It starts then, but for downtime and for being `held`."""
+    """What an operation waited for last. It starts then, but for pauses and for being `held`."""
 
     RELEASE = auto()  # its part's release, and the transport from there
     ARRIVAL = auto()  # its part's previous operation, and the transport from there
     MACHINE = auto()  # the machine's previous operation, and the changeover after that
     CARD = auto()  # the completion that freed a place under the WIP cap
+    CREW = auto()  # the person's previous operation
     NOW = auto()  # the moment from which the plan was made again
     BEGUN = auto()  # nothing: it began before that moment
 
@@ -29,6 +30,7 @@ class Operations(NamedTuple):
     machine: Integers
     cause: Integers
     waited_for: Integers  # the entry of the operation that is the cause, or -1
+    crew: Integers  # the person who attends it, or -1
     start: Floats
     finish: Floats
     held: Floats  # by how much pull or a wait limit put its start off
@@ -38,6 +40,8 @@ class Operations(NamedTuple):
     setup_finish: Floats
     blocked: Floats
     vacated: Floats
+    busy: Floats  # its work, setup included
+    setup: Floats
 
     def where(self, selection: Array) -> "Operations":
         """Some of them. `waited_for` still counts the entries of the whole plan."""
@@ -64,8 +68,13 @@ class Operations(NamedTuple):
         steps: Integers = np.arange(len(self.part)) - first[self.is_first.cumsum() - 1]
         return steps
 
-    def table(self, values: Array, shape: tuple[int, int]) -> Floats:
-        """One value for each, laid out as parts x machines. The rest is NaN."""
+    def table(self, values: Array, shape: tuple[int, int], join: np.ufunc | None = None) -> Floats:
+        """One value for each, laid out as parts x machines. The rest is NaN.
+
+        `join` makes one value of those of a part's several visits to a machine.
+        """
         table = np.full(shape, np.nan)
-        table[self.part, self.machine] = values
+        table[self.part, self.machine] = 0 if join is np.add else values
+        if join is not None:
+            join.at(table, (self.part, self.machine), values)
         return table

@@ -28,6 +28,7 @@ class Begun(NamedTuple):
     state: str = PLANNED
     pieces: float | None = None  # how many came through, if some were scrapped
     pace: float | None = None  # the time that it took, over the time that the cell gave for it
+    crew: str | None = None  # who attended it, if that is known
 
 
 class Setting(NamedTuple):

@@ -5,13 +5,13 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from ..schema.ticks import Progress, Ticks
+from ..schema.rules import BACKFILL
+from ..schema.ticks import FOR_SETUP, UNATTENDED, Progress, Ticks
 from ..util.arrays import Integers
 from . import text
 from .cell import Cell
 from .downtime import uptimes
 from .past import PLANNED, Begun, Past
-from .stations import first_machines
 from .text import shown
 
 
@@ -27,7 +27,8 @@ class _Layout:
         self.parts = {name: part for part, name in enumerate(cell.parts)}
         self.machines = {name: machine for machine, name in enumerate(cell.machines)}
         self.station = cell.station_index.tolist()
-        self.travelled = ticks.transport[:, first_machines(cell.station_index)].cumsum(axis=1)
+        self.steps = ticks.steps
+        self.setups: list[int] = []  # by operation that has begun
         self.uptime = uptimes(ticks.downtime, cell.n_machines)
 
     def progress(self) -> Progress:
@@ -46,25 +47,48 @@ class _Layout:
                 )
         begun = np.array(rows, np.int64).reshape(-1, 7)
         made = round(past.changeovers_made * self.ticks.per_unit)
-        return Progress(self.now, begun, self._first_changeovers(), self._allowed(), made)
+        return Progress(
+            self.now, begun, self._first_changeovers(), self._allowed(), made, *self._crew(rows)
+        )
+
+    def _crew(self, rows: list[list[int]]) -> tuple[Integers, Integers]:
+        """Who attends each operation, and when each is free. A report does not say who."""
+        crew, people = self.ticks.crew, self.cell._people
+        attendant, free = np.full(len(rows), -1), np.zeros(len(people), np.int64)
+        names = [each.crew for each in self.past.begun if each.part in self.parts]
+        for index in sorted(
+            range(len(rows)), key=lambda row: (names[row] not in people, rows[row][2])
+        ):
+            _, machine, start, finish, changeover, *_ = rows[index]
+            if crew is None or crew.attend[machine] == UNATTENDED:
+                continue
+            if crew.attend[machine] == FOR_SETUP:
+                finish = min(self.uptime[machine].after(start, self.setups[index]), finish)
+            if (finish > start or changeover) and len(
+                able := np.flatnonzero(crew.skills[:, machine])
+            ):
+                name = names[index]
+                person = people.index(name) if name in people else able[free[able].argmin()]
+                attendant[index], free[person] = person, max(free[person], finish)
+        return attendant, np.maximum(free, self.now)
 
     def _route(self, part: int, route: list[Begun]) -> list[list[int]]:
         rows: list[list[int]] = []
-        visits = sorted(
-            {self.station[machine] for machine in np.flatnonzero(self.ticks.busy[part])}
-        )
-        for begun, due_next in zip(route, [*visits, *[None] * len(route)], strict=False):
+        steps = self.steps
+        for step, begun in enumerate(route, steps.route[part]):
             start, finish, changeover, vacated = (
                 round(time * self.ticks.per_unit) for time in begun[2:6]
             )
             machine = self.machines.get(begun.machine)
-            if machine is None or not self.ticks.busy[part, machine]:
+            first, end = steps.options[[min(step, steps.route[part + 1]), steps.route[part + 1]]]
+            if machine is None or machine not in steps.machine[first:end]:
                 raise self._contradiction(begun, "the cell no longer has that operation")
-            station, uptime = self.station[machine], self.uptime[machine]
-            if due_next != station:
-                raise self._contradiction(
-                    begun, f"it now has one at {self.cell.stations[due_next or 0]!r} before that"
-                )
+            option = first + steps.machine[first:end].tolist().index(machine)
+            if option >= steps.options[step + 1]:
+                other = self.cell.stations[steps.station[step]]
+                raise self._contradiction(begun, f"it now has one at {other!r} before that")
+            uptime, busy = self.uptime[machine], int(steps.busy[option])
+            self.setups.append(int(steps.setup[option]))
             has_left = vacated <= self.now or self.ticks.buffer is None
             if begun.state != PLANNED:
                 work = uptime.until(finish) - uptime.until(start)
@@ -73,29 +97,23 @@ class _Layout:
                 continue
             if uptime.start(start) != start:
                 raise self._contradiction(begun, "that machine is now given as down at that time")
-            arrival, overlap = self._arrival(part, station, rows[-1] if rows else None)
+            overlap, since = (
+                int(steps.overlap[step]),
+                rows[-1][3] if rows else self.ticks.release[part],
+            )
+            arrival = int(since + steps.transport[step] - overlap)
             if arrival > start and not overlap:
                 raise self._contradiction(
                     begun, "by its release and transport it could not have been there"
                 )
             # A lot that runs in transfer batches waits for those that a breakdown holds up.
-            ends = uptime.after(max(start, arrival), int(self.ticks.busy[part, machine]))
+            ends = uptime.after(max(start, arrival), busy)
             if finish <= self.now and ends != finish:
                 done = f"it finished at {self._said(begun.finish)}, which the times now rule out"
                 raise self._contradiction(begun, done)
             left = max(ends, min(vacated, self.now)) if has_left else -1
-            rows.append(
-                [part, machine, start, ends, changeover, left, int(self.ticks.busy[part, machine])]
-            )
+            rows.append([part, machine, start, ends, changeover, left, busy])
         return rows
-
-    def _arrival(self, part: int, station: int, previous: list[int] | None) -> tuple[int, int]:
-        """When it can start there, and by how much it may overlap its previous operation."""
-        if previous is None:
-            return int(self.ticks.release[part] + self.travelled[part, station]), 0
-        transport = self.travelled[part, station] - self.travelled[part, self.station[previous[1]]]
-        overlap = 0 if self.ticks.overlap is None else self.ticks.overlap[part, station]
-        return int(previous[3] + transport - overlap), int(overlap)
 
     def _first_changeovers(self) -> Integers:
         """[machine, to]. From a family that the cell no longer has, the longest counts."""
@@ -117,7 +135,9 @@ class _Layout:
     def _allowed(self) -> NDArray[np.bool_]:
         """Where parts can hold one another up, those under way keep their planned machines."""
         allowed = self.ticks.busy > 0
-        if self.cell.buffer is None and self.cell.max_wait is None:
+        if self.ticks.dispatch == BACKFILL or (
+            self.cell.buffer is None and self.cell.max_wait is None
+        ):
             return allowed
         under_way, station = {begun.part for begun in self.past.begun}, self.cell.station_index
         for promise in self.past.promises:

@@ -9,20 +9,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..schema.rules import BACKFILL
+from ..schema.ticks import Ticks
 from ..util.arrays import Array, Floats, Integers
 from ..util.threads import available_cores
 from . import checks, text
+from .booked import Booked
 from .cell import Cell
-from .downtime import time_down
+from .clock import broken_waits
+from .downtime import time_down, uptimes
 from .lists import DATED, due_at, for_people, when
 from .objectives import unit_of_objective
 from .operations import Cause
 from .past import RUNNING, Past, count_moves
-from .policy import Policy
+from .policy import USUAL, Policy
 from .simulation import Simulation, runs_to_show
 from .timetable import Timetable
 
-_TABLES = "start", "finish", "wait", "changeover", "changeover_start", "setup_finish", "blocked"
+# The tables of parts x machines, each with how it joins a part's several visits to a machine.
+_TABLES: dict[str, np.ufunc] = {
+    **dict.fromkeys(["start", "changeover_start", "setup_finish"], np.minimum),
+    **dict.fromkeys(["wait", "changeover", "blocked"], np.add),
+    "finish": np.maximum,
+}
 
 
 class Schedule:
@@ -32,6 +41,7 @@ class Schedule:
 
     Attributes:
         start, finish: Parts x machines, NaN where a part is not worked. Setup comes first.
+            Of several visits to a machine, these are the first start and the last finish.
         wait: How long each part queues at each machine; NaN likewise, as in all such tables.
         changeover: The changeover that precedes each operation.
         changeover_start, setup_finish: When that begins at the latest, and when the setup ends.
@@ -57,7 +67,7 @@ class Schedule:
         self,
         cell: Cell,
         sequence: Iterable[object],
-        dispatch: str = "sequence",
+        dispatch: str = USUAL,
         *,
         timing: str = "push",
         safety: float = 0,
@@ -65,7 +75,7 @@ class Schedule:
         past: Past | None = None,
     ) -> None:
         self.cell = cell
-        self.policy = policy = Policy.of(dispatch, timing, safety, wip_cap, past).fitted(cell)
+        self.policy = policy = Policy.of(dispatch, timing, safety, wip_cap, past, cell).fitted(cell)
         self.dispatch, self.timing = policy.dispatch, policy.timing
         self.safety, self.wip_cap = policy.safety, policy.wip_cap
         self.sequence = np.array(_permutation(cell, sequence), np.int64)
@@ -77,19 +87,18 @@ class Schedule:
             raise ValueError(f"The sequence must begin with the parts that are under way: {names}.")
         ticks = policy.ticks(cell)
         self.ticks_per_unit = unit = ticks.per_unit
-        timetable = Timetable(ticks, self.sequence.tolist())
+        timetable = (Booked if policy.dispatch == BACKFILL else Timetable)(
+            ticks, self.sequence.tolist()
+        )
         self._operations = operations = timetable.operations()
-        completion = np.array([timetable.completion(part) for part in range(cell.n_parts)])
-        entry = np.array([timetable.entry(part) for part in range(cell.n_parts)])
+        completion, entry = timetable.completions, timetable.entries
         throughput, cycle = (completion - entry).tolist(), max(ticks.loads)
         late = np.maximum(completion - ticks.due, 0)
-        tables = {n: operations.table(getattr(operations, n), ticks.busy.shape) for n in _TABLES}
-        vars(self).update(tables)
-        work = ticks.busy * ~np.isnan(self.start)
-        if (progress := ticks.progress) is not None:
-            work[progress.begun[:, 0], progress.begun[:, 1]] = progress.begun[:, 6]
-        load = work.sum(axis=0)
-        open_time = _open_times(timetable)
+        for name, join in _TABLES.items():
+            values, shape = getattr(operations, name), ticks.busy.shape
+            setattr(self, name, operations.table(values, shape, join if cell.routes else None))
+        load = np.bincount(operations.machine, np.rint(operations.busy * unit), cell.n_machines)
+        open_time = _open_times(ticks, self.start, self.finish)
 
         self.entry: Floats = entry / unit
         self.completion: Floats = completion / unit
@@ -101,7 +110,7 @@ class Schedule:
 
         lost = [
             1 - Fraction(int(load[machines].sum()), max(int(open_time[machines].sum()), 1))
-            for machines in timetable.stations
+            for machines in ticks.stations
             if ticks.busy[:, machines].any()
         ]
         underutilization = sum(lost) / len(lost)
@@ -117,7 +126,7 @@ class Schedule:
             self.metrics["tardiness"] = float(late @ ticks.weight) / (unit * ticks.weight_per_unit)
             self.metrics["late_parts"] = float(np.count_nonzero(late))
         if cell.changeover is not None:
-            made = progress.changeovers_made if progress else 0
+            made = ticks.progress.changeovers_made if ticks.progress else 0
             self.metrics["changeover_time"] = (
                 float(np.rint(operations.changeover * unit).sum() + made) / unit
             )
@@ -173,6 +182,10 @@ class Schedule:
         is_open = np.array([pair in open_now for pair in names]) & (own.finish >= past.now - 1e-9)
         states = np.where(is_open | (own.finish > past.now + 1e-9), "running", "done")
         return np.where(own.cause == Cause.BEGUN, states, "")
+
+    @property
+    def _broken_waits(self) -> str | None:
+        return None if self.dispatch == BACKFILL else broken_waits(self.cell, self._operations)
 
     @cached_property
     def _risk(self) -> Simulation | None:
@@ -242,7 +255,8 @@ class Schedule:
             [name, value, unit_of_objective(name, unit)] for name, value in self.metrics.items()
         ]
         tables.append([["objective", "value", "unit"], *figures])
-        return "\n\n".join(text.table(header, rows) for header, *rows in tables)
+        blocks = [text.table(header, rows) for header, *rows in tables]
+        return "\n\n".join([*blocks, *map(text.printable, filter(None, [self._broken_waits]))])
 
     def __str__(self) -> str:
         return self.as_text()
@@ -260,17 +274,14 @@ def _dates(cell: Cell, columns: Mapping[str, Any]) -> dict[str, list[Any]]:
     }
 
 
-def _open_times(timetable: Timetable) -> Integers:
+def _open_times(ticks: Ticks, start: Floats, finish: Floats) -> Integers:
     """By machine: from its station's first start to its last finish, without its own downtime."""
-    open_time = np.zeros(len(timetable.worked), np.int64)
-    for machines in timetable.stations:
-        worked = [operation for machine in machines for operation in timetable.worked[machine]]
-        first = min((operation.start for operation in worked), default=0)
-        last = max((operation.finish for operation in worked), default=0)
-        for machine in machines:
-            if timetable.ticks.busy[:, machine].any():
-                until = timetable.uptime[machine].until
-                open_time[machine] = until(last) - until(first)
+    firsts, lasts = np.fmin.reduce(start) * ticks.per_unit, np.fmax.reduce(finish) * ticks.per_unit
+    open_time, uptime = np.zeros(len(firsts), np.int64), uptimes(ticks.downtime, len(firsts))
+    for machines in ticks.stations:
+        for machine in (machine for machine in machines if ticks.busy[:, machine].any()):
+            first, last = round(np.nanmin(firsts[machines])), round(np.nanmax(lasts[machines]))
+            open_time[machine] = uptime[machine].until(last) - uptime[machine].until(first)
     return open_time
 
 

@@ -1,6 +1,6 @@
 """What comes of working to a plan many times, when times vary."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,7 +32,9 @@ class Simulation:
     metrics: dict[str, float]
 
     @classmethod
-    def _of(cls, outcome: Any, row: int, ticks: Ticks, names: Iterable[str]) -> "Simulation":
+    def _of(
+        cls, outcome: Any, row: int, ticks: Ticks, planned: Mapping[str, float]
+    ) -> "Simulation":
         """From one row of what the kernels' simulator returned."""
         completion, means = outcome.completions[row], outcome.metrics[row].tolist()
         return cls(
@@ -40,7 +42,8 @@ class Simulation:
             on_time=(completion <= ticks.due / ticks.per_unit).mean(axis=0),
             all_on_time=float(outcome.all_on_time[row]),
             wait_broken=float(outcome.wait_broken[row]),
-            metrics={name: means[OBJECTIVES.index(name)] for name in names if name in OBJECTIVES},
+            metrics=dict(planned)
+            | {n: v for n, v in zip(OBJECTIVES, means, strict=True) if n in planned},
         )
 
     def done_by(self, chance: float = 0.9) -> Floats:

@@ -11,7 +11,7 @@ from operator import attrgetter
 import numpy as np
 
 from ..schema.ticks import Progress, Ticks
-from ..util.arrays import Floats
+from ..util.arrays import Floats, Integers
 from .downtime import Uptime, uptimes
 from .operations import Cause, Operations
 
@@ -82,8 +82,22 @@ class Timetable:
             set_up[index] = uptime.after(own.start, int(setup[index]))
         set_up = np.minimum(set_up, finish)  # A reported operation may have been quicker.
         times = start, finish, held, start - arrival, changeover, changing, set_up, vacated - finish
-        in_units = (column / self.ticks.per_unit for column in (*times, vacated))
-        return Operations(part, machine, cause, waited_for, *in_units)
+        work = self.ticks.busy
+        if (progress := self.ticks.progress) is not None:
+            work = work.copy()
+            work[progress.begun[:, 0], progress.begun[:, 1]] = progress.begun[:, 6]
+        in_units = (
+            column / self.ticks.per_unit for column in (*times, vacated, work[part, machine], setup)
+        )
+        return Operations(part, machine, cause, waited_for, np.full(len(part), -1), *in_units)
+
+    @property
+    def completions(self) -> Integers:
+        return np.array([self.completion(part) for part in range(len(self.routes))])
+
+    @property
+    def entries(self) -> Integers:
+        return np.array([self.entry(part) for part in range(len(self.routes))])
 
     def completion(self, part: int) -> int:
         last = self.routes[part][-1]

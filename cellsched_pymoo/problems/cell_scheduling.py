@@ -23,7 +23,7 @@ from ..kernels.engine import (
 from ..model import OBJECTIVES, Cell, Schedule, checks
 from ..model.objectives import MOVES
 from ..model.past import Past
-from ..model.policy import Policy
+from ..model.policy import USUAL, Policy
 from ..model.simulation import affordable_runs
 from ..schema.rules import Holder, held_by, in_force
 from ..util.arrays import Array
@@ -76,7 +76,8 @@ class CellSchedulingProblem(Problem):
             late_parts, changeover_time and, in a replan, moves; or an `Objective` of your own.
         weights: One an objective, for a weighted sum (Eq. 13) in place of a Pareto front.
         bounds: One (lower, upper) an objective, to normalise that sum; estimated if not given.
-        dispatch: Which part a machine takes next: "sequence", "priority" or "fifo".
+        dispatch: Which part a machine takes next: "sequence", "priority", "fifo" or "backfill".
+            A cell with routes that come back, a crew or unbroken work gets backfill by itself.
         timing: "push" starts each operation as early as it can. "pull" holds parts back, and
             moves no completion.
         safety: Under pull, how long before its next operation a part should be there.
@@ -117,7 +118,7 @@ class CellSchedulingProblem(Problem):
         *,
         weights: ArrayLike | None = None,
         bounds: ArrayLike | None = None,
-        dispatch: str = "sequence",
+        dispatch: str = USUAL,
         timing: str = "push",
         safety: float = 0,
         wip_cap: int | None = None,
@@ -132,7 +133,7 @@ class CellSchedulingProblem(Problem):
         **unknown: object,
     ) -> None:
         checks.no_unknown_keywords(CellSchedulingProblem, unknown)
-        policy = Policy.of(dispatch, timing, safety, wip_cap, past)
+        policy = Policy.of(dispatch, timing, safety, wip_cap, past, cell)
         self._settle(cell, objectives, frozen, precedence, limits, scenarios, policy)
         policy.fitted(cell)
         self.encoding = checks.one_of("encoding", encoding, ENCODINGS)

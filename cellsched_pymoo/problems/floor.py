@@ -35,7 +35,9 @@ class Floor:
             own = self.steps.setdefault(each.part, {})
             own[len(own)] = each
         if not reports:
-            self.notes.append("The report names no operation, so nothing new is taken to have begun.")
+            self.notes.append(
+                "The report names no operation, so nothing new is taken to have begun."
+            )
         for report in reports:
             self._take(report, reports)
         self.begun = [
@@ -338,11 +340,13 @@ def _step_of(report: Report, able: list[int], known: dict[int, Begun | Report]) 
     if report.step is not None and report.step - 1 in able:
         return report.step - 1
     for step in able:
-        each = known.get(step)
-        is_open = each and (
-            each.finished is None if isinstance(each, Report) else each.state == RUNNING
-        )
-        if each and (_start(each) == report.started or (is_open and step == max(known))):
+        if step in known and report.started is not None and _start(known[step]) == report.started:
+            return step
+    for step in (step for step in able if step in known):
+        each = known[step]
+        is_open = each.finished is None if isinstance(each, Report) else each.state == RUNNING
+        # Another start corrects an open visit, unless the next step is on the same station.
+        if is_open and (report.started is None or (step == max(known) and step + 1 not in able)):
             return step
     started = np.inf if report.started is None else report.started
     reached = max(

@@ -52,12 +52,15 @@ def begun_by_plan(cell: Cell, earlier: Schedule, now: float) -> list[Begun]:
         np.column_stack([own.start, own.finish, own.changeover, own.vacated]).tolist(),
         [],
     )
-    for part, machine, row in zip(own.part, own.machine, times, strict=True):
+    people = [*names._people, None]
+    for part, machine, person, row in zip(own.part, own.machine, own.crew, times, strict=True):
         name = names.parts[part]
         known = told[name].pop(0) if told.get(name) else Begun(name, "", *row)
         state = FINISHED if known.state == RUNNING and row[1] < now else known.state
         now_named = successor(names.machines[machine], cell)
-        begun.append(Begun._make([name, now_named, *row, state, known.pieces, known.pace]))
+        begun.append(
+            Begun._make([name, now_named, *row, state, known.pieces, known.pace, people[person]])
+        )
     # Orders that have left the list are remembered, as later exports may still name them.
     return begun + [each for rows in told.values() for each in rows if each.state != PLANNED]
 

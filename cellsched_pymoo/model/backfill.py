@@ -1,0 +1,243 @@
+"""Backfilling in plain Python: the reference against which its kernel is tested.
+
+One part after another, each operation takes the earliest time at which its machine, a person and
+the calendar all allow it. This tries every moment at which something comes free.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..schema.ticks import FOR_SETUP, MOST_TRIES, THROUGHOUT, UNATTENDED, Bookings, Ticks
+from .downtime import uptimes
+
+
+@dataclass(frozen=True, slots=True)
+class Booking:
+    """A step on a machine, in ticks. Its changeover runs from `begin` up to its start."""
+
+    step: int
+    option: int
+    machine: int
+    begin: int
+    start: int
+    finish: int
+    changeover: int
+    attended: int  # until when it holds its person, if it has one
+    person: int = -1
+    held: int = 0
+
+
+class Backfill:
+    """`booked` has a booking for each step that has not begun."""
+
+    def __init__(self, ticks: Ticks) -> None:
+        self.ticks, self.steps = ticks, ticks.steps
+        self.part = self.steps.part.tolist()
+        self.uptime = uptimes(ticks.downtime, ticks.busy.shape[1])
+        self.nights, self.passed = (
+            (own.tolist() for own in ticks.nights) if ticks.nights else ([], [0])
+        )
+        self.outset = ticks.outset
+        self.first_changeover = self.outset.first_changeover
+        self.booked: dict[int, Booking] = {}
+
+    def plan(self, sequence: Sequence[int]) -> Bookings:
+        ticks, outset = self.ticks, self.outset
+        completions: list[int] = []
+        for part in sequence:
+            ready = int(outset.ready[part])
+            is_new = outset.next_step[part] == self.steps.route[part]
+            if is_new and ticks.wip_cap and len(completions) >= ticks.wip_cap:
+                card_free = sorted(completions)[-ticks.wip_cap]
+                ready = max(ready, card_free + int(self.steps.transport[outset.next_step[part]]))
+            self._book_part(part, ready, MOST_TRIES)
+            last = self.booked.get(self.steps.route[part + 1] - 1)
+            completions.append(last.finish + int(self.steps.tail[part]) if last else ready)
+        if ticks.timing == "pull":
+            self._pull()
+        table = np.zeros((len(Bookings._fields), len(self.part)), np.int64)
+        for step, own in self.booked.items():
+            table[:, step] = [getattr(own, name) for name in Bookings._fields]
+        return Bookings(*table)
+
+    def fault_alone(self, part: int, n_tries: int) -> int | None:
+        """The step whose wait limit it cannot keep when alone, after the worst changeovers."""
+        self.booked, self.first_changeover = {}, self.ticks.changeover.max(axis=1)
+        return self._book_part(part, int(self.outset.ready[part]), n_tries)
+
+    def _book_part(self, part: int, ready: int, n_tries: int) -> int | None:
+        """Where a wait is too long, the step before gets a later floor, and all is booked again."""
+        steps, before, fault = self.steps, dict(self.booked), None
+        route = range(self.outset.next_step[part], steps.route[part + 1])
+        floors: dict[int, tuple[int, int]] = {}  # by step: its earliest start, and finish
+        for turn in range(n_tries + 1):
+            self.booked, arrival = dict(before), ready
+            floors = floors if turn < n_tries else {}
+            for step in route:
+                previous = self.booked.get(step - 1) if step > route[0] else None
+                if previous:
+                    arrival = previous.finish + int(steps.transport[step] - steps.overlap[step])
+                own = self._book(step, arrival, floors.get(step))
+                if previous and turn < n_tries and self._is_too_late(own.start, step, previous):
+                    floors[step - 1], fault = self._floor(own.start, step), step
+                    break
+            else:
+                return fault if turn == n_tries else None
+        return fault
+
+    def _limit(self, step: int) -> float:
+        """On the wall, from when the part leaves the step before to its start."""
+        limits = self.ticks.max_wait
+        limit = math.inf if limits is None else limits[self.steps.station[step]]
+        return float(limit + self.steps.transport[step])
+
+    def _wall(self, time: int, is_start: bool) -> int:
+        return int(
+            time + self.passed[(bisect_right if is_start else bisect_left)(self.nights, time)]
+        )
+
+    def _is_too_late(self, start: int, step: int, previous: Booking) -> bool:
+        left = previous.finish - int(self.steps.overlap[step])
+        return self._wall(start, True) - self._wall(left, False) > self._limit(step)
+
+    def _floor(self, start: int, step: int) -> tuple[int, int]:
+        """If the step before would have to end in a night, it starts after that night."""
+        wall = self._wall(start, True) - int(self._limit(step))
+        index = bisect_left(
+            range(len(self.nights)), wall, key=lambda n: self.nights[n] + self.passed[n]
+        )
+        if index and wall <= self.nights[index - 1] + self.passed[index]:
+            return self.nights[index - 1], 0
+        return 0, wall - self.passed[index] + int(self.steps.overlap[step])
+
+    def _book(self, step: int, arrival: int, floor: tuple[int, int] | None) -> Booking:
+        """On the machine where it finishes first; ties go as under the other dispatch rules."""
+        offers = []
+        for option in range(*self.steps.options[step : step + 2]):
+            uptime, earliest = self.uptime[self.steps.machine[option]], arrival
+            if floor:
+                spell = bisect_left(uptime.ends, floor[1])
+                is_down = spell < len(uptime.ends) and uptime.begins[spell] < floor[1]
+                busy = int(self.steps.busy[option])
+                earliest = max(
+                    arrival, floor[0], floor[1] if is_down else uptime.before(floor[1], busy)
+                )
+            offers.append(self._offer(step, option, earliest))
+        own, follower, _ = min(offers, key=lambda o: (o[0].finish, o[0].changeover, -o[2]))
+        self.booked[step] = own = replace(own, held=own.start - arrival if floor else 0)
+        if follower:
+            person = self.booked[follower.step].person  # One who is new is chosen only now.
+            self.booked[follower.step] = self._staffed(follower, person) or follower
+        return own
+
+    def _offer(self, step: int, option: int, earliest: int) -> tuple[Booking, Booking | None, int]:
+        """The booking, its follower with the new changeover, and since when the machine is free."""
+        machine = int(self.steps.machine[option])
+        uptime = self.uptime[machine]
+        listed = sorted(
+            (b for b in self.booked.values() if b.machine == machine), key=lambda b: b.start
+        )
+        freed = {b.attended for b in self.booked.values() if b.person >= 0}
+        freed |= set(self.outset.crew_free.tolist())
+        for ahead, behind in zip([None, *listed], [*listed, None], strict=True):
+            room = ahead.finish if ahead else int(self.outset.free_from[machine])
+            changeover = self._changeover(machine, ahead.step if ahead else None, step)
+            start = max(earliest, uptime.after(room, changeover))
+            while behind is None or start < behind.start:
+                own = self._timed(step, option, uptime.start(start), changeover)
+                follower = behind and self._staffed(self._timed_after(behind, step), behind.person)
+                is_in_time = behind is None or (follower and own.finish <= follower.begin)
+                if is_in_time and self._pause(own) is None and (staffed := self._staffed(own)):
+                    return staffed, follower, room
+                moments = [self._pause(own), *(uptime.after(each, changeover) for each in freed)]
+                start = min((at for at in moments if at and at > own.start), default=2**62)
+        raise AssertionError("After the last booking, a machine is always free.")
+
+    def _changeover(self, machine: int, ahead: int | None, step: int) -> int:
+        family = self.ticks.family
+        if ahead is None:
+            return int(self.first_changeover[machine, family[self.part[step]]])
+        return int(
+            self.ticks.changeover[machine, family[self.part[ahead]], family[self.part[step]]]
+        )
+
+    def _timed(self, step: int, option: int, start: int, changeover: int) -> Booking:
+        machine, crew = int(self.steps.machine[option]), self.ticks.crew
+        uptime, attend = self.uptime[machine], crew.attend[machine] if crew else UNATTENDED
+        begin, finish = (
+            uptime.before(start, changeover),
+            uptime.after(start, int(self.steps.busy[option])),
+        )
+        ends = {THROUGHOUT: finish, FOR_SETUP: uptime.after(start, int(self.steps.setup[option]))}
+        return Booking(step, option, machine, begin, start, finish, changeover, ends.get(attend, 0))
+
+    def _timed_after(self, booking: Booking, step: int) -> Booking:
+        changeover = self._changeover(booking.machine, step, booking.step)
+        return replace(
+            self._timed(booking.step, booking.option, booking.start, changeover), held=booking.held
+        )
+
+    def _pause(self, own: Booking) -> int | None:
+        """The end of the first pause inside an operation that must be unbroken."""
+        if self.ticks.unbroken is None or not self.ticks.unbroken[own.machine]:
+            return None
+        uptime, night = self.uptime[own.machine], bisect_right(self.nights, own.start)
+        spell = bisect_right(uptime.begins, own.start)
+        pauses = [(at, at) for at in self.nights[night : night + 1]]
+        pauses += zip(uptime.begins[spell : spell + 1], uptime.ends[spell : spell + 1], strict=True)
+        return min((end for begin, end in pauses if begin < own.finish), default=None)
+
+    def _staffed(self, own: Booking, person: int = -1) -> Booking | None:
+        """With its person, if it has one, or else the free one with the fewest skills.
+
+        Among those, the one who came free last is taken, which leaves the longest gaps whole.
+        """
+        if (crew := self.ticks.crew) is None or own.attended <= own.begin:
+            return replace(own, person=-1)
+        able: Iterable[int] = (
+            [person] if person >= 0 else np.flatnonzero(crew.skills[:, own.machine]).tolist()
+        )
+        choices = []
+        for each in able:
+            others = [b for b in self.booked.values() if b.person == each and b.step != own.step]
+            ends = (b.attended for b in others if b.begin < own.attended)
+            if (since := max([self.outset.crew_free[each], *ends])) <= own.begin:
+                choices.append((crew.skills[each].sum(), -since, each))
+        return replace(own, person=min(choices)[2]) if choices else None
+
+    def _pull(self) -> None:
+        """From the last start to the first, each as late as all that follows it allows."""
+        steps, machine_needed, person_needed = self.steps, {}, {}  # type: ignore[var-annotated]
+        for own in sorted(self.booked.values(), key=lambda b: (b.start, b.begin), reverse=True):
+            step, uptime = own.step, self.uptime[own.machine]
+            if step + 1 < steps.route[self.part[step] + 1]:
+                gap = int(steps.transport[step + 1] - steps.overlap[step + 1]) + self.ticks.safety
+                deadline = min(
+                    self.booked[step + 1].start - gap, machine_needed.get(own.machine, 2**62)
+                )
+                busy = int(steps.busy[own.option])
+                latest = uptime.before(deadline, busy)
+                if own.person in person_needed and self.ticks.crew:
+                    is_whole = self.ticks.crew.attend[own.machine] == THROUGHOUT
+                    work = busy if is_whole else int(steps.setup[own.option])
+                    latest = min(latest, self._latest(own.machine, person_needed[own.person], work))
+                if self._limit(step) < math.inf and step > steps.route[self.part[step]]:
+                    latest = own.start  # Its wait would grow.
+                while latest > own.start:
+                    moved = self._timed(step, own.option, latest, own.changeover)
+                    if (pause := self._pause(moved)) is None:
+                        own = replace(moved, person=own.person, held=own.held + latest - own.start)
+                        break
+                    latest = uptime.before(pause, busy)
+            self.booked[step], machine_needed[own.machine] = own, own.begin
+            if own.person >= 0:
+                person_needed[own.person] = own.begin
+
+    def _latest(self, machine: int, deadline: int, work: int) -> int:
+        """The latest start, outside downtime, from which so much work is done by the deadline."""
+        start = self.uptime[machine].before(deadline, work)
+        return start if start <= deadline else 0

@@ -1,0 +1,113 @@
+"""From what backfilling has booked to a plan whose operations know what they waited for."""
+
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..schema.ticks import Bookings, Ticks, card_givers
+from ..util.arrays import Integers
+from .backfill import Backfill
+from .downtime import uptimes
+from .operations import Cause, Operations
+
+_MOST_UNCOMPILED = 300  # operations
+
+
+def bookings_of(ticks: Ticks, sequence: Sequence[int]) -> Bookings:
+    """The reference spares a small cell the wait for the compiler. The kernel gives the same."""
+    if "numba" not in sys.modules and len(ticks.steps.station) <= _MOST_UNCOMPILED:
+        return Backfill(ticks).plan(sequence)
+    from ..kernels.engine import BackfillEngine, FixedOrder
+
+    return BackfillEngine.of(ticks, FixedOrder(0)).bookings(np.array(sequence))
+
+
+class Booked:
+    """The counterpart of `Timetable`, with the operations that had begun put back in."""
+
+    def __init__(self, ticks: Ticks, sequence: Sequence[int]) -> None:
+        self.ticks, self.steps, self.sequence = ticks, (steps := ticks.steps), sequence
+        self.uptime = uptimes(ticks.downtime, ticks.busy.shape[1])
+        self.own = own = bookings_of(ticks, sequence)
+        self.machine, self.busy, self.setup = (each[own.option] for each in steps[-3:])
+        self.has_begun = np.zeros(len(steps.station), bool)
+        if (progress := ticks.progress) is not None:
+            at, begun = ticks.begun_steps, progress.begun
+            self.machine[at], own.start[at], own.finish[at], own.changeover[at] = begun[:, 1:5].T
+            self.busy[at], own.person[at], own.held[at] = begun[:, 6], progress.attendant, 0
+            self.has_begun[at] = True
+            for step, machine, start, changeover in zip(at, *begun[:, [1, 2, 4]].T, strict=True):
+                options = slice(*steps.options[step : step + 2])
+                self.setup[step] = steps.setup[options][steps.machine[options] == machine][0]
+                own.begin[step], own.attended[step] = (
+                    self.uptime[machine].before(start, changeover),
+                    0,
+                )
+        self.completions: Integers = own.finish[steps.route[1:] - 1] + steps.tail
+        self.entries: Integers = (own.start - steps.transport)[steps.route[:-1]]
+
+    def operations(self) -> Operations:
+        ticks, steps, own = self.ticks, self.steps, self.own
+        arrival = np.roll(own.finish, 1) - steps.overlap
+        arrival[steps.route[:-1]] = ticks.release
+        arrival += steps.transport
+        set_up = own.start + self.setup
+        for step in range(len(set_up)) if ticks.downtime else ():
+            set_up[step] = self.uptime[self.machine[step]].after(
+                int(own.start[step]), int(self.setup[step])
+            )
+        cause, waited_for = self._causes(arrival)
+        listed = np.argsort(np.argsort(self.sequence)[steps.part], kind="stable")
+        entry = np.append(np.argsort(listed), -1)
+        times = (
+            *(own.start, own.finish, own.held, own.start - arrival, own.changeover, own.begin),
+            *(np.minimum(set_up, own.finish), 0 * arrival, own.finish, self.busy, self.setup),
+        )
+        whole = steps.part, self.machine, cause, entry[waited_for], own.person
+        in_units = (each / ticks.per_unit for each in times)
+        return Operations._make(each[listed] for each in (*whole, *in_units))
+
+    def _causes(self, arrival: Integers) -> tuple[Integers, Integers]:
+        """Of all that a step needs, what came last. Under pull, the starts before it count."""
+        ticks, steps, own = self.ticks, self.steps, self.own
+        index, is_first = np.arange(len(arrival)), np.diff(steps.part, prepend=-1) != 0
+        # Pull has moved what came before, so that is judged by when it would have ended.
+        is_pulled = own.held * (ticks.timing == "pull")
+        cause, waited_for = (
+            np.where(is_first, Cause.RELEASE, Cause.ARRIVAL),
+            np.where(is_first, -1, index - 1),
+        )
+        latest = arrival - np.where(is_first, 0, np.roll(is_pulled, 1))
+
+        def consider(kind: Cause, others: Integers, moments: Integers) -> None:
+            is_later = moments > latest
+            cause[is_later], waited_for[is_later], latest[is_later] = (
+                kind,
+                others[is_later],
+                moments[is_later],
+            )
+
+        if ticks.wip_cap:
+            leaver = np.where(
+                is_first, card_givers(ticks, self.sequence, self.completions)[steps.part], -1
+            )
+            moments = np.where(leaver >= 0, self.completions[leaver] + steps.transport, -1)
+            consider(Cause.CARD, steps.route[leaver + 1] - 1, moments)
+        changing = own.start - own.begin
+        for kind, holder, ends in (
+            (Cause.MACHINE, self.machine, own.finish),
+            (Cause.CREW, own.person, own.attended),
+        ):
+            order = np.lexsort((own.begin, own.start, holder))
+            ahead = np.full(len(order), -1)
+            ahead[order[1:]] = np.where(np.diff(holder[order]) == 0, order[:-1], -1)
+            consider(
+                kind,
+                ahead,
+                np.where((ahead >= 0) & (holder >= 0), (ends - is_pulled)[ahead] + changing, -1),
+            )
+        if ticks.progress is not None:
+            consider(Cause.NOW, np.full(len(index), -1), ticks.progress.now + changing)
+        cause[self.has_begun], waited_for[self.has_begun] = Cause.BEGUN, -1
+        return cause, waited_for

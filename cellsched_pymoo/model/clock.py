@@ -1,0 +1,111 @@
+"""What must hold by the clock on the wall: work that cannot pause, and wait limits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..schema.ticks import Nights, Ticks
+from . import text
+from .backfill import Backfill
+from .calendar import SECONDS
+from .cell import Cell
+from .dated import nights_of
+from .operations import Operations
+
+_TRIES = 300  # to book a part alone within its wait limits
+_MAX_NAMES = 3
+
+
+def ticks_with_nights(cell: Cell, also: Sequence[float] = ()) -> Ticks:
+    """The cell's ticks, with the breaks between its shifts if any rule depends on them."""
+    if cell.calendar is None or not (cell.unbroken or cell.max_wait is not None):
+        return cell.to_ticks(also) if any(also) else cell.ticks
+    if not any(also) and "_ticks_with_nights" in vars(cell):
+        known: Ticks = vars(cell)["_ticks_with_nights"]
+        return known
+    at, length = nights_of(cell)
+    ticks = cell.to_ticks([*also, *at, *np.unique(length)])
+    whole = (
+        np.rint(times * ticks.per_unit).astype(np.int64) for times in (at, np.append(0, length))
+    )
+    ticks = ticks._replace(nights=Nights(next(whole), next(whole).cumsum()) if len(at) else None)
+    if not any(also):
+        vars(cell)["_ticks_with_nights"] = ticks
+    return ticks
+
+
+def require_room(cell: Cell) -> None:
+    """Refuse a cell in which some part cannot be booked, even with the line to itself."""
+    if vars(cell).get("_has_room") or not (cell.unbroken or cell.max_wait is not None):
+        return
+    ticks = ticks_with_nights(cell)
+    steps = ticks.steps
+    for machine in np.flatnonzero(ticks.unbroken) if ticks.unbroken is not None else ():
+        longest = _longest_stretch(cell, ticks, int(machine))
+        for option in np.flatnonzero((steps.machine == machine) & (steps.busy > longest)):
+            took, room = (text.number(t / ticks.per_unit) for t in (steps.busy[option], longest))
+            raise ValueError(
+                f"Part {cell.parts[steps.part[steps.step[option]]]!r} takes {took} on "
+                f"{cell.machines[machine]!r}, which is unbroken, and that never works for longer "
+                f"than {room} without a pause. Split the lot, or lengthen a shift."
+            )
+    if cell.max_wait is not None and (
+        ticks.crew or ticks.nights or ticks.routes or ticks.overlap is not None
+    ):
+        line = Backfill(ticks)
+        for part in range(cell.n_parts):
+            if (step := line.fault_alone(part, _TRIES)) is not None:
+                raise ValueError(
+                    f"Part {cell.parts[part]!r} cannot keep the max_wait in front of "
+                    f"{cell.stations[steps.station[step]]!r}, even alone in the cell. Its steps "
+                    "do not fit into one shift, or the machine or person is not free in time for "
+                    "the changeover or the next batch. Raise that limit, or add a person."
+                )
+    vars(cell)["_has_room"] = True
+
+
+def _longest_stretch(cell: Cell, ticks: Ticks, machine: int) -> float:
+    """Without a pause, in an ordinary week. Downtime that ends for good does not count."""
+    nights = np.empty(0, np.int64) if ticks.nights is None else ticks.nights.at
+    pauses = np.column_stack([nights, nights])
+    own = dict(cell.calendar.own_shifts) if cell.calendar else {}
+    if ticks.downtime and {cell.machines[machine], (cell.station or cell.machines)[machine]} & set(
+        own
+    ):
+        pauses = np.vstack(
+            [pauses[nights < ticks.downtime[machine].max(initial=0)], ticks.downtime[machine]]
+        )
+    if len(pauses) < 30:  # Such few are holidays in a cell that otherwise never stops.
+        return np.inf
+    pauses = pauses[np.argsort(pauses[:, 0], kind="stable")]
+    stretches = pauses[1:, 0] - np.maximum.accumulate(pauses[:-1, 1])
+    return float(stretches[len(stretches) // 2 :].max())
+
+
+def broken_waits(cell: Cell, own: Operations) -> str | None:
+    """In words, where a part waits beyond its limit by the clock, and what to do about it."""
+    if cell.max_wait is None or cell.calendar is None:
+        return None
+    left = np.minimum(np.roll(own.finish, 1), own.start - own.wait)
+    ends = (
+        cell.calendar.dates(own.start, are_starts=True),
+        cell.calendar.dates(left, are_starts=False),
+    )
+    seconds = (ends[0] - ends[1]) / np.timedelta64(1, "s")
+    unit, limit = SECONDS[cell.calendar.unit], cell.max_wait[cell.station_index[own.machine]]
+    waits = seconds / unit - (own.start - own.wait - left)
+    broken = np.flatnonzero(
+        ~own.is_first & (waits > limit + 1.5 / unit) & (waits > own.wait + 1.5 / unit)
+    )
+    if not len(broken):
+        return None
+    cases = [
+        f"{cell.parts[own.part[index]]} waits {text.number(waits[index], 1)} {cell.calendar.unit} "
+        f"for {cell.machines[own.machine[index]]}"
+        for index in broken[:_MAX_NAMES]
+    ]
+    more = f", and {len(broken) - _MAX_NAMES} more" if len(broken) > _MAX_NAMES else ""
+    return (
+        f"A night or a break makes a wait exceed its limit: {', '.join(cases)}{more}. "
+        "--dispatch backfill keeps wait limits by the clock."
+    )
