@@ -1,8 +1,10 @@
 """Checks a schedule against the physical rules of its cell, without the timetable's code."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
+
+from cellsched_pymoo.model.operations import Cause
 
 
 def assert_feasible(schedule, now=-1, is_reported=False):
@@ -106,3 +108,78 @@ def most_at_once(stays, slack):
     return max(
         (sum(begin <= at + slack < end for begin, end in stays) for at, _ in stays), default=0
     )
+
+
+def assert_shared_fairly(schedule, now=-1):
+    """For a backfilled plan, from its list of operations. Nothing before `now` is judged."""
+    cell, own, slack = schedule.cell, schedule._operations, 1e-7
+    rows = [own._make(row) for row in zip(*own, strict=True)]
+    for part, visits in groupby(rows, key=lambda row: row.part):
+        route, steps = list(visits), cell._route(part)
+        assert len(route) == len(steps) and route[0].start >= cell.release[part] - slack
+        for row, step, previous in zip(route, steps, [None, *route], strict=False):
+            if row.start >= now and row.cause != Cause.BEGUN:
+                _assert_worked_whole(cell, row, step[row.machine], slack)
+                if previous is not None:
+                    _assert_waits_within_limit(cell, previous, row, now, slack)
+    for machine in range(cell.n_machines):
+        listed = sorted((row for row in rows if row.machine == machine), key=lambda row: row.start)
+        for earlier, later in (pair for pair in pairwise(listed) if pair[1].start >= now):
+            needed = 0
+            if cell.changeover is not None:
+                needed = cell.changeover[
+                    machine, cell.family[earlier.part], cell.family[later.part]
+                ]
+            assert earlier.finish <= later.changeover_start + slack
+            assert working_time(cell, machine, earlier.finish, later.start) >= needed - slack
+            if earlier.start >= now:
+                assert (
+                    abs(working_time(cell, machine, later.changeover_start, later.start) - needed)
+                    <= slack
+                )
+    stays = {}
+    for row in rows if cell.crew else ():
+        attend = cell.attend[row.machine] if cell.attend else "all"
+        end = row.finish if attend == "all" else row.setup_finish
+        if (
+            attend != "none"
+            and end > max(row.changeover_start, now) + slack
+            and (row.start >= now or row.crew >= 0)
+        ):
+            assert row.crew >= 0
+            if not isinstance(cell.crew, int):
+                assert cell.machines[row.machine] in list(cell.crew.values())[row.crew]
+            stays.setdefault(row.crew, []).append(
+                (max(row.changeover_start, now), end, row.start >= now)
+            )
+    for own_stays in stays.values():
+        for earlier, later in pairwise(sorted(own_stays)):
+            assert earlier[1] <= later[0] + slack or not (earlier[2] or later[2])
+    if schedule.wip_cap is not None and now < 0:
+        assert (
+            most_at_once(zip(schedule.entry, schedule.completion, strict=True), slack)
+            <= schedule.wip_cap
+        )
+
+
+def _on_the_wall(cell, finish, start):
+    if cell.calendar is None:
+        return start - finish
+    return (
+        cell.calendar.date(start) - cell.calendar.date(finish, is_start=False)
+    ).total_seconds() / 60
+
+
+def _assert_worked_whole(cell, row, times, slack):
+    busy = times[0] + cell.quantity[row.part] * times[1]
+    assert abs(working_time(cell, row.machine, row.start, row.finish) - busy) <= slack
+    if cell.machines[row.machine] in (cell.unbroken or ()):
+        assert abs(_on_the_wall(cell, row.finish, row.start) + busy) <= 0.02
+
+
+def _assert_waits_within_limit(cell, previous, row, now, slack):
+    assert row.wait >= -slack
+    assert row.start >= (previous.finish if cell.transfer is None else previous.start) - slack
+    if cell.max_wait is not None and previous.start >= now:
+        nights = _on_the_wall(cell, previous.finish, row.start) - (row.start - previous.finish)
+        assert row.wait + max(nights, 0) <= cell.max_wait[cell.station_index[row.machine]] + 0.02

@@ -1,6 +1,6 @@
 import matplotlib
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from cellsched_pymoo.cli import main
 
@@ -10,6 +10,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
+    phases=[Phase.explicit, Phase.generate],  # Shrinking a seed is slow, and simplifies nothing.
     max_examples=40,
     suppress_health_check=list(HealthCheck),
 )

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import reject
 from hypothesis import strategies as st
 
-from cellsched_pymoo import Cell, Schedule
+from cellsched_pymoo import Calendar, Cell, Schedule
 from cellsched_pymoo.model import DISPATCH_RULES, OBJECTIVES
 
 ROOT = Path(__file__).parents[1]
@@ -156,3 +157,69 @@ def with_data_for(objectives, cell):
     if "changeover_time" in objectives and cell.changeover is None:
         return cell.replace(family=np.arange(cell.n_parts) % 3, families=None, changeover=2)
     return cell
+
+
+def shared_cell(n_parts, n_stations, seed):
+    """A cell for backfilling and its options, in a random mix of rules. It may be one to refuse."""
+    rng = np.random.default_rng([seed, 1])
+    cell, options = real_cell(n_parts, n_stations, seed)
+    is_on = rng.random(7) < rng.choice([0.3, 0.7])
+    routed, crewed, skilled, attended, unbroken, dated, waits = is_on
+    rules = {"buffer": None}
+    if routed:
+        stations = [
+            [m for m, at in zip(cell.machines, cell.station, strict=True) if at == name]
+            for name in cell.stations
+        ]
+        rules["routes"] = [
+            [
+                (
+                    own,
+                    (rng.integers(1, 12, len(own)) / 2).tolist(),
+                    rng.integers(3) / 2,
+                    rng.integers(3) / 4,
+                )
+                for own in map(
+                    stations.__getitem__, rng.integers(n_stations, size=rng.integers(1, 6))
+                )
+            ]
+            for _ in cell.parts
+        ]
+    if crewed:
+        rules["crew"] = size = int(rng.integers(1, 4))
+        if skilled:
+            owner = rng.integers(size, size=cell.n_machines)
+            rules["crew"] = {
+                f"Setter {n}": [
+                    m
+                    for m, at in zip(cell.machines, owner, strict=True)
+                    if at == n or rng.random() < 0.4
+                ]
+                for n in range(size)
+            }
+        if attended:
+            rules["attend"] = rng.choice(
+                ["all", "setup", "setup", "none"], cell.n_machines
+            ).tolist()
+    if unbroken:
+        rules["unbroken"] = [name for name in cell.machines if rng.random() < 0.5]
+    if dated:
+        rules["calendar"] = Calendar("2026-03-06 06:10", "min", "Mon-Fri 06:00-06:50, 07:00-07:45")
+    if waits:
+        rules["max_wait"] = np.where(
+            rng.random(n_stations) < 0.4, np.inf, rng.integers(0, 6, n_stations) * 2.5
+        )
+    return cell.replace(**rules), options | {"dispatch": "backfill"}
+
+
+@st.composite
+def shared_cells(draw, most_parts=10):
+    cell, options = shared_cell(
+        draw(st.integers(1, most_parts)), draw(st.integers(1, 4)), draw(seeds)
+    )
+    try:
+        Schedule(cell, cell.parts, **options)
+    except ValueError as error:
+        assert "even alone in the cell" in str(error) or "without a pause" in str(error)
+        reject()
+    return cell, options

@@ -195,11 +195,12 @@ class Result:
     def _simulations(self, points: Sequence[int], n_runs: int) -> Iterator[Simulation]:
         """Of these rows of X, on the first of the runs that are shown."""
         simulator, step = self.problem._simulator, 1 + 2**22 // (n_runs * self.cell.n_parts)
+        figures = {name: value for name, value in self.schedule.metrics.items() if name != MOVES}
         for first in range(0, len(points), step):
             plans = simulator.plans(self.X[list(points[first : first + step])])
             outcome = simulator.run(plans, n_runs, Stream.SHOWN, detail=1)
             for row in range(len(plans.options)):
-                yield Simulation._of(outcome, row, simulator.ticks, self.schedule.metrics)
+                yield Simulation._of(outcome, row, simulator.ticks, figures)
 
     @property
     def _risk_summary(self) -> str | None:

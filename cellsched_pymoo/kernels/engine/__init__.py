@@ -19,6 +19,7 @@ from ..timing.line import (
 from ..timing.totals import ALL_METRICS
 from ..tools.permutations import first_non_permutation
 from ..tools.vector import LANES
+from .backfill import BackfillEngine
 from .base import Engine, Landscape, Workspace
 from .choice import engine_for
 from .constructions import Construction, FlowTimeBeams, MakespanBeams
@@ -41,6 +42,7 @@ __all__ = [
     "TEMPERATURE",
     "UNDERUTILIZATION",
     "WIP",
+    "BackfillEngine",
     "Construction",
     "Cooling",
     "Engine",

@@ -4,10 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...schema.rules import Method, beyond
+from ...schema.rules import BACKFILL, Method, beyond
 from ...schema.ticks import Ticks
 from ..timing.line import FIFO, PRIORITY, SEQUENCE, FixedOrder, pack
 from ..timing.real.line import BUFFERS, CHOICE, DOWNTIME, NO_LIMIT, RealLine, pack_real
+from .backfill import BackfillEngine
 from .base import Engine
 from .constructions import BlockingBeams, MakespanBeams, NoWaitTours, WipBeams
 from .in_sequence import SequenceEngine
@@ -19,6 +20,8 @@ _DISPATCH = {"sequence": SEQUENCE, "priority": PRIORITY, "fifo": FIFO}
 
 def engine_for(ticks: Ticks, fixed: FixedOrder) -> Engine:
     """From a cell's ticks, and what is fixed in its sequence."""
+    if ticks.dispatch == BACKFILL:
+        return BackfillEngine.of(ticks, fixed)
     dispatch, general = _DISPATCH[ticks.dispatch], _General(ticks, fixed)
     is_plain = not beyond(Method.PLAIN, ticks.rules)
     if dispatch != SEQUENCE and is_plain:

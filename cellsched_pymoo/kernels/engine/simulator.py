@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...schema.ticks import Ticks
+from ...schema.ticks import Ticks, card_givers
 from ...util.arrays import Array
 from ...util.threads import in_threads
 from ..search.anneal_scenarios import Race, anneal_on_scenarios
@@ -19,6 +19,7 @@ from ..timing.simulation.run import ALL_ON_TIME, N_SUMS, TRACED, WAIT_BROKEN, si
 from ..timing.simulation.shop import Shop
 from ..timing.totals import metric_bits
 from ..tools.vector import LANES, aligned_zeros
+from .backfill import BackfillEngine
 
 _DRAWS_AT_ONCE = 2**18  # few enough to stay in the cache
 _ENTRIES_AT_ONCE = 2**21  # of the timetables from which plans are made
@@ -38,6 +39,7 @@ class Plans(NamedTuple):
 
     options: Array
     floors: Array
+    needs: Array | None = None  # under backfill, as in `Sharing`
 
 
 class Outcome(NamedTuple):
@@ -59,6 +61,7 @@ class Simulator:
         self.ticks, self._operations, self.shop = ticks, operations, Shop(ticks, fixed)
         self.n_options = len(self.shop.busy)
         self._groups_at_once = int(np.clip(_DRAWS_AT_ONCE // (LANES * self.n_options), 1, 64))
+        self._backfill = BackfillEngine.of(ticks, fixed) if self.shop.sharing else None
         self._kept: dict[tuple[int, int, int], Array] = {}
 
     @property
@@ -68,6 +71,9 @@ class Simulator:
 
     def plans(self, sequences: Array, starts: Array | None = None) -> Plans:
         """`starts` is [row, part, machine], in units of time; by default, the engine's."""
+        if self._backfill is not None:
+            each = (self._backfilled(self._backfill, sequence) for sequence in sequences)
+            return Plans(*map(np.array, zip(*each, strict=True)))
         shop, line, records = self.shop, self.shop.line, self.shop.options.records
         times = np.zeros((len(sequences), self.n_options))
         if starts is not None:
@@ -91,6 +97,24 @@ class Simulator:
         floors = np.take_along_axis(np.where(is_kept, times, 0), order, axis=1)
         return Plans(order.astype(np.int32), floors.astype(line.busy.dtype))
 
+    def _backfilled(self, engine: BackfillEngine, sequence: Array) -> tuple[Array, Array, Array]:
+        ticks, steps, parts = self.ticks, self.shop.steps, engine.line.parts
+        (own, is_put_off), part = engine.booked(sequence), steps.part
+        (order,) = np.nonzero(np.arange(len(part)) >= parts["next_step"][part])
+        order = order[np.lexsort((own.begin[order], own.start[order]))]
+        is_first, last = np.diff(part, prepend=-1) != 0, steps.route[1:] - 1
+        is_kept = is_put_off | is_first & (ticks.timing == "pull")
+        completions = np.where(
+            parts["next_step"] > last, parts["ready"], own.finish[last] + steps.tail
+        )
+        cards = np.where(is_first, card_givers(ticks, sequence, completions)[part], -1)
+        floors = (own.start * is_kept * self.shop.scale).astype(self.shop.line.busy.dtype)
+        return (
+            own.option[order].astype(np.int32),
+            floors[order],
+            np.column_stack([own.person, cards])[order],
+        )
+
     def run(
         self,
         plans: Plans,
@@ -106,6 +130,8 @@ class Simulator:
         n_parts, n_machines = self.ticks.busy.shape
         completions = np.empty((n_plans, n_runs, n_parts if detail else 0))
         operations = np.full((n_plans, n_runs, 2, n_parts if detail > 1 else 0, n_machines), np.nan)
+
+        sharing = self.shop.sharing
 
         def run_block(first: int) -> Array:
             count, sums = min(step, n_runs - first), np.zeros((n_plans, N_SUMS))
@@ -125,7 +151,9 @@ class Simulator:
                 count,
                 aligned_zeros((n_traced, LANES), line.busy.dtype),
                 sums,
-                *details,
+                details[0],
+                details[1],
+                None if sharing is None or plans.needs is None else sharing.for_plans(plans.needs),
             )
             completions[:, first : first + count], operations[:, first : first + count] = details
             return sums
@@ -134,8 +162,9 @@ class Simulator:
         means = np.sum(in_threads(run_block, range(0, n_runs, step), n_threads), axis=0) / n_runs
         if detail > 1 and self.ticks.progress is not None:
             part, machine, start, finish = self.ticks.progress.begun[:, :4].T
-            operations[:, :, 0, part, machine] = start * self.shop.scale
-            operations[:, :, 1, part, machine] = finish * self.shop.scale
+            every: Any = slice(None)
+            np.fmin.at(operations, (every, every, 0, part, machine), start * self.shop.scale)
+            np.fmax.at(operations, (every, every, 1, part, machine), finish * self.shop.scale)
         completions /= line.ticks_per_unit
         operations /= line.ticks_per_unit
         return Outcome(
@@ -149,7 +178,8 @@ class Simulator:
     @property
     def seconds_per_group(self) -> float:
         """The nominal cost of one plan in one group of lanes."""
-        return 4e-7 + (8e-9 if self._is_plain else 1.6e-8) * len(self.shop.line.operations)
+        each = 1.5e-7 if self._backfill else 8e-9 if self._is_plain else 1.6e-8
+        return 4e-7 + each * len(self.shop.line.operations)
 
     def anneal(self, walk: Walk, weights: Array, cooling: Cooling, drawn: Array) -> int:
         """Walk on by the mean of a weighted sum over these times; return the candidates tried.

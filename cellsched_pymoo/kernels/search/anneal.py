@@ -1,5 +1,7 @@
 """Annealing over insertions and interchanges."""
 
+from typing import Any
+
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...util.arrays import Array
@@ -40,7 +42,7 @@ def _campaign_length(line: AnyLine, sequence: Array, source: int) -> int:
 
 
 @helper
-def draw_move(line: AnyLine, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
+def draw_move(line: Any, sequence: Array, cursor: int, rng: Array) -> tuple[int, int, int]:
     """Source, length and first target of a set of moves that change nothing before `cursor`."""
     n_parts = len(sequence)
     far = uniform(rng) < _FAR

@@ -98,11 +98,29 @@ def _go_on(
     plan, times = race.plan[:count], race.drawn[group]
     if race.is_plain:
         work_through(
-            line, boolean(True), options, lanes, plan, race.floors, times, wanted, race.no_trace
+            line,
+            boolean(True),
+            options,
+            lanes,
+            plan,
+            race.floors,
+            times,
+            wanted,
+            race.no_trace,
+            None,
         )
     else:
         work_through(
-            line, boolean(False), options, lanes, plan, race.floors, times, wanted, race.no_trace
+            line,
+            boolean(False),
+            options,
+            lanes,
+            plan,
+            race.floors,
+            times,
+            wanted,
+            race.no_trace,
+            None,
         )
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....schema.ticks import Ticks
+from ....schema.ticks import Outset, Steps, Ticks
 from ....util.arrays import Array
 from ...tools.structs import struct
 from ..line import FixedOrder, changeover_table
@@ -72,29 +72,26 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
     """
     busy, (n_parts, n_machines) = ticks.busy, ticks.busy.shape
     firsts = [machines[0] for machines in ticks.stations]
-    longest = np.maximum.reduceat(
-        busy + (busy > 0) * ticks.changeover.max(axis=(1, 2)), firsts, axis=1
-    )
-    transport, visits = ticks.transport[:, firsts], longest > 0
+    steps, outset, transport = ticks.steps, ticks.outset, ticks.transport[:, firsts]
+    longest = steps.busy + ticks.changeover.max(axis=(1, 2))[steps.machine]
+    longest = np.maximum.reduceat(longest, steps.options[:-1])
     downtime = ticks.downtime or [np.empty((0, 2), np.int64)] * n_machines
     progress = ticks.progress
     begun = np.empty((0, 7), np.int64) if progress is None else progress.begun
-    free_from = np.full(n_machines, 0 if progress is None else progress.now)
-    np.maximum.at(free_from, begun[:, 1], begun[:, 3])
+    free_from = outset.free_from
     opening = max(
         ticks.release.max(), free_from.max(), *(spells.max(initial=0) for spells in downtime)
     )
-    horizon = int(opening + longest.sum() + transport.sum()) + spare
+    opening = max(opening, ticks.nights.at[-1]) if ticks.nights else opening
+    horizon = int(opening + longest.sum() + steps.transport.sum() + steps.tail.sum()) + spare
     safety = min(ticks.safety, horizon)
     whole = np.int32 if horizon < 2**29 else np.int64
 
-    part, station = np.nonzero(visits)
-    route = np.searchsorted(part, np.arange(n_parts + 1))
+    part, station, route = steps.part, steps.station, steps.route.copy()
     opens, closes = station[route[:-1]], station[route[1:] - 1]
-    overlap = np.zeros_like(transport) if ticks.overlap is None else ticks.overlap
     gap = np.pad(transport, ((0, 0), (0, 1)))
     is_onward = np.arange(len(part)) != route[part]
-    gap[part[is_onward], np.roll(station, 1)[is_onward] + 1] -= overlap[part, station][is_onward]
+    gap[part[is_onward], np.roll(station, 1)[is_onward] + 1] -= steps.overlap[is_onward]
 
     # A limit that no sequence can reach is none.
     places = _limits(ticks.buffer, len(firsts), n_parts)
@@ -103,7 +100,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
         None if ticks.wip_cap is None else np.array([min(ticks.wip_cap, n_parts)]), 1, n_parts
     )
     ring_rows = n_machines * MACHINE_ROWS + np.cumsum([0, *np.maximum(places, 0)])
-    operations = _operations(ticks, part, station, route, transport, gap, whole)
+    operations = _operations(ticks, steps, whole)
     ahead = np.roll(station, -1)
     goes_on = np.roll(is_onward, -1)
     operations["max_wait"], operations["limits_wait"] = (
@@ -112,7 +109,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
     )
     operations["places"] = np.where(goes_on, places[ahead], NO_LIMIT)
     operations["ring"], operations["ring_row"] = ahead, ring_rows[ahead]
-    parts = _parts(ticks, transport, operations, route, whole)
+    parts = _parts(ticks, outset, operations, route, whole)
     n_begun = np.bincount(begun[:, 0], minlength=n_parts)
     operations = operations[np.arange(len(part)) >= (route[:-1] + n_begun)[part]]
     route -= np.append(0, n_begun.cumsum())
@@ -136,7 +133,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
         busy=(busy * _allowed(ticks)).astype(whole),
         free_from=free_from.astype(whole),
         release=ticks.release.astype(whole),
-        lead=transport.cumsum(axis=1)[np.arange(n_parts), opens].astype(whole),
+        lead=steps.transport[steps.route[:-1]].astype(whole),
         due=ticks.due.astype(float),
         weight=ticks.weight.astype(float),
         family=ticks.family.astype(whole),
@@ -164,7 +161,7 @@ def pack_real(ticks: Ticks, fixed: FixedOrder, spare: int = 0) -> tuple[RealLine
     )
 
 
-def _parts(ticks: Ticks, transport: Array, operations: Array, route: Array, whole: Any) -> Array:
+def _parts(ticks: Ticks, outset: Outset, operations: Array, route: Array, whole: Any) -> Array:
     """One record a part.
 
     `ready` is when it reaches its first operation that has not begun, or its completion if none
@@ -173,18 +170,17 @@ def _parts(ticks: Ticks, transport: Array, operations: Array, route: Array, whol
     so that it can no longer block.
     """
     fields = [("ready", whole), ("entered", whole), ("before", operations.dtype)]
-    parts = np.zeros(len(transport), np.dtype(fields, align=True))
-    first = operations["station"][route[:-1]]
-    parts["ready"] = ticks.release + transport.cumsum(axis=1)[np.arange(len(parts)), first]
-    parts["entered"] = parts["before"]["places"] = NO_LIMIT
+    parts = np.zeros(len(outset.ready), np.dtype(fields, align=True))
+    parts["ready"], parts["entered"] = outset.ready, outset.entered
+    parts["before"]["places"] = NO_LIMIT
     begun = [] if ticks.progress is None else ticks.progress.begun.tolist()
     for part, rows in groupby(begun, key=lambda row: row[0]):
         own = list(rows)
-        _, machine, _, finish, _, vacated, _ = own[-1]
+        _, machine, _, _, _, vacated, _ = own[-1]
         before = operations[route[part] + len(own) - 1].copy()
         before["first"], before["end"] = machine, machine + 1
         before["transport"] = before["transport"] if vacated < 0 else np.iinfo(whole).max // 2
-        parts[part] = finish + before["gap"], own[0][2], before
+        parts["before"][part] = before
     return parts
 
 
@@ -198,22 +194,15 @@ def _allowed(ticks: Ticks) -> Array:
     return allowed
 
 
-def _operations(
-    ticks: Ticks,
-    part: Array,
-    station: Array,
-    route: Array,
-    transport: Array,
-    gap: Array,
-    whole: Any,
-) -> Array:
-    """One record for each station that a part visits.
+def _operations(ticks: Ticks, steps: Steps, whole: Any) -> Array:
+    """One record for each step of a part's route.
 
     It can be worked on machines `first` up to `end`, where it has a time; `busy` is that on the
     first. `transport` leads to its next operation, or to the end of the line, and `gap` is that
     less the overlap. `max_wait` is the limit in front of this station. `limits_wait`, `places` and
     the ring are those of the next one that the part visits.
     """
+    part, station = steps.part, steps.station
     indices = [
         (name, np.uint32) for name in ("first", "end", "station", "ring", "ring_row", "limits_wait")
     ]
@@ -225,11 +214,8 @@ def _operations(
     operations["first"], operations["station"] = first, station
     operations["end"] = np.maximum.reduceat(able * (number + 1), firsts, axis=1)[part, station]
     operations["busy"] = ticks.busy[part, first]
-    following = np.roll(station, -1)
-    following[route[1:] - 1] = len(firsts) - 1
-    for name, table in (("transport", transport), ("gap", gap)):
-        so_far = table.cumsum(axis=1)
-        operations[name] = so_far[part, following] - so_far[part, station]
+    operations["transport"] = steps.onward
+    operations["gap"] = steps.onward - np.roll(steps.overlap, -1)
     return operations
 
 

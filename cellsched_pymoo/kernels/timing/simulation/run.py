@@ -23,6 +23,7 @@ from ..real.line import (
 from ..real.machines import RealLanes, add_work, clear, measure_stations, note_finish
 from ..real.step import CAP_RING, block, entered_at, nth_latest, remember
 from ..totals import ALL_METRICS, add_changeovers, in_units, tally
+from . import sharing as shared
 from .shop import Options
 
 # The rows of a trace, which has these for each operation of the plan.
@@ -71,11 +72,13 @@ def work_through(
     times: Array,
     wanted: int,
     trace: Array,
+    sharing: shared.Sharing | None,
 ) -> None:
     """Work these options in turn. None starts before its floor, which is a planned delay.
 
     `is_plain` promises whole parts in turn, no floor, no trace and no rule but changeovers. It is
-    known when compiling, so the code for the rest is then left out.
+    known when compiling, so the code for the rest is then left out. So is that for `sharing`, if
+    that is None.
     """
     state, n_options = lanes.state, len(options.records)
     every = load(state, 0) | -1
@@ -99,6 +102,10 @@ def work_through(
             if not is_plain and line.wip_cap != NO_LIMIT and own.entered == NO_LIMIT:
                 card_free = nth_latest(lanes, uint64(CAP_RING), line.cap_row)
                 arrival = maximum(arrival, card_free + line.lead[part])
+            if sharing is not None:
+                card = sharing.needs[sharing.plan[0], index, shared.CARD]
+                if card >= 0:
+                    arrival = maximum(arrival, load(options.clock, card) + line.lead[part])
         elif not is_plain and options.has_overlap:
             arrival = arrival - minimum(
                 load(options.ahead, part), load(times, int64(entry) + 2 * n_options)
@@ -115,7 +122,15 @@ def work_through(
             maximum(arrival, ready) if is_plain else maximum(maximum(arrival, floors[index]), ready)
         )
         finish = start + busy
-        if not is_plain and option.is_down:
+        if sharing is not None:
+            store(sharing.times, shared.ARRIVAL, arrival)
+            store(sharing.times, shared.ROOM, room)
+            store(sharing.times, shared.BUSY, busy)
+            shared.time_shared(
+                sharing, index, int64(entry), machine, int64(changeover), int64(floors[index])
+            )
+            start, finish = load(sharing.times, shared.START), load(sharing.times, shared.FINISH)
+        elif not is_plain and option.is_down:
             ready = after(line.spells, machine, room, fill(room, changeover), every)
             start = resumed(line.spells, machine, maximum(start, ready), every)
             finish = after(line.spells, machine, start, busy, every)
@@ -163,10 +178,22 @@ def _run(
     floors: Array,
     times: Array,
     trace: Array,
+    sharing: shared.Sharing | None,
 ) -> None:
     begin_run(line, options, lanes, int64(ALL_METRICS))
+    if sharing is not None:
+        shared.begin_sharing(sharing)
     work_through(
-        line, boolean(False), options, lanes, plan, floors, times, int64(ALL_METRICS), trace
+        line,
+        boolean(False),
+        options,
+        lanes,
+        plan,
+        floors,
+        times,
+        int64(ALL_METRICS),
+        trace,
+        sharing,
     )
     end_run(line, lanes, int64(ALL_METRICS))
 
@@ -214,6 +241,7 @@ def simulate(
     sums: Array,
     completions: Array,
     operations: Array,
+    sharing: shared.Sharing | None,
 ) -> None:
     """Add so many runs of each plan to its row of `sums`.
 
@@ -223,11 +251,15 @@ def simulate(
     """
     for row in range(len(plans)):
         plan = plans[row]
+        if sharing is not None:
+            sharing.plan[0] = row
         if line.switches & WAITS:
-            _run(line, options, lanes, plan, floors[row], planned[0], trace)
+            _run(line, options, lanes, plan, floors[row], planned[0], trace, sharing)
             _keep_planned_delays(options, plan, floors[row], trace)
         for first in range(0, n_runs, LANES):
-            _run(line, options, lanes, plan, floors[row], drawn[first // LANES], trace)
+            _run(line, options, lanes, plan, floors[row], drawn[first // LANES], trace, sharing)
+            if sharing is not None:
+                store(lanes.finishes, 0, load(sharing.times, shared.WAIT_BROKEN))
             if line.switches & WAITS and len(plan):
                 store(lanes.finishes, 0, _waited_too_long(line, options, plan, trace))
             for lane in range(min(LANES, n_runs - first)):
@@ -239,5 +271,6 @@ def simulate(
                     completions[row, first + lane, part] = options.clock[part, lane]
                 for index in range(len(plan) if operations.size else 0):
                     option, table = options.records[plan[index]], operations[row, first + lane]
-                    table[0, option.part, option.machine] = trace[TRACED * index + START, lane]
+                    if not table[0, option.part, option.machine] >= 0:  # It is the first visit.
+                        table[0, option.part, option.machine] = trace[TRACED * index + START, lane]
                     table[1, option.part, option.machine] = trace[TRACED * index + FINISH, lane]

@@ -4,13 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....schema.ticks import Noise, Ticks
+from ....schema.rules import BACKFILL
+from ....schema.ticks import Nights, Noise, Steps, Ticks
 from ....util.arrays import Array
 from ...tools.gamma import WIDTHS, draw_gamma
 from ...tools.structs import struct
 from ...tools.vector import LANES, aligned_zeros
 from ..line import FixedOrder
 from ..real.line import RealLine, pack_real
+from .sharing import Sharing
 
 _FEWEST_TICKS = 200  # in a mean operation; with fewer, rounding would distort the drawn times
 _TIMES = (
@@ -28,7 +30,7 @@ _TIMES = (
 
 @struct
 class Options(NamedTuple):
-    """Each way in which an operation could be worked: one entry for each part and machine."""
+    """Each way in which an operation could be worked: one entry for each option of `Steps`."""
 
     # Records of part, machine, operation (its place in the line's, or -1 if it is not to come),
     # is_first and is_last (of those that are to come), and is_down (the machine has downtime).
@@ -55,10 +57,11 @@ class Shop:
         noise = ticks.noise or Noise(
             np.zeros(ticks.busy.shape), none, none, *np.zeros((2, n_parts))
         )
-        self.part, self.machine = at = np.nonzero(ticks.busy)
+        self.steps = steps = ticks.steps
+        self.part, self.machine = at = steps.part[steps.step], steps.machine
         self.variation = noise.variation[at]
-        self.n_failures = ticks.busy[at] * noise.failure_rate[self.machine]
-        repair, spread = noise.repair[self.machine], ticks.busy[at] * self.variation
+        self.n_failures = steps.busy * noise.failure_rate[self.machine]
+        repair, spread = noise.repair[self.machine], steps.busy * self.variation
         # No run will last this much longer than the planned times allow.
         spare = self.n_failures @ repair + 10 * np.sqrt(
             spread @ spread + 2 * self.n_failures @ repair**2
@@ -66,13 +69,15 @@ class Shop:
         spare += 50 * max((spread * self.variation).max(), repair.max())
         station = np.arange(n_machines) if ticks.station is None else ticks.station
         ticks = ticks._replace(station=station, timing="push", safety=0)
-        self.scale = _finest_scale(
-            pack_real(ticks, fixed)[0].horizon + spare, ticks.busy[at].mean()
-        )
+        shared = ticks if ticks.dispatch == BACKFILL else None
+        if shared:  # `Sharing` looks after these.
+            ticks = ticks._replace(wip_cap=None, max_wait=None)
+        self.scale = _finest_scale(pack_real(ticks, fixed)[0].horizon + spare, steps.busy.mean())
         self.line, _ = pack_real(_scaled(ticks, self.scale), fixed, int(spare * self.scale))
-        self.busy, self.repair = ticks.busy[at] * self.scale, repair * self.scale
-        self.overlap_shares = _overlap_shares(ticks, noise)
-        records = _records(self.line, ticks, self.part, self.machine)
+        self.busy, self.repair = steps.busy * self.scale, repair * self.scale
+        self.overlap_shares = _overlap_shares(ticks, steps, noise)
+        self.sharing = shared and Sharing.of(_scaled(shared, self.scale), self.line.busy.dtype)
+        records = _records(self.line, ticks, steps)
         by_part = (aligned_zeros((n_parts, LANES), self.line.busy.dtype) for _ in range(3))
         self.options = Options(records, self.overlap_shares is not None, *by_part)
 
@@ -121,19 +126,25 @@ def _scaled(ticks: Ticks, scale: int) -> Ticks:
             begun=np.hstack([progress.begun[:, :2], progress.begun[:, 2:] * scale]),
             first_changeover=progress.first_changeover * scale,
             changeovers_made=progress.changeovers_made * scale,
+            crew_free=progress.crew_free * scale,
         )
+    if (routes := ticks.routes) is not None:
+        scaled = ("tail", "transport", "overlap", "busy", "setup")
+        times["routes"] = routes._replace(
+            **{name: getattr(routes, name) * scale for name in scaled}
+        )
+    if ticks.nights is not None:
+        times["nights"] = Nights._make(own * scale for own in ticks.nights)
     return ticks._replace(**times)
 
 
-def _records(line: RealLine, ticks: Ticks, part: Array, machine: Array) -> Array:
+def _records(line: RealLine, ticks: Ticks, steps: Steps) -> Array:
+    step, part, machine = steps.step, steps.part[steps.step], steps.machine
     fields = [("part", np.uint32), ("machine", np.uint32), ("operation", np.int32)]
     flags = [(name, bool) for name in ("is_first", "is_last", "is_down")]
     records = np.zeros(len(part), np.dtype([*fields, *flags], align=True))
-    owner = np.repeat(np.arange(len(line.release)), np.diff(line.route))
-    operation = np.full(ticks.busy.shape, -1)
-    operation[owner, line.operations["station"]] = np.arange(len(owner))
-    assert ticks.station is not None
-    own = np.where(line.busy[part, machine], operation[part, ticks.station[machine]], -1)
+    place = step - ticks.outset.next_step[part]
+    own = np.where((line.busy[part, machine] > 0) & (place >= 0), line.route[part] + place, -1)
     records["part"], records["machine"], records["operation"] = part, machine, own
     records["is_first"], records["is_last"] = (
         own == line.route[part],
@@ -144,28 +155,25 @@ def _records(line: RealLine, ticks: Ticks, part: Array, machine: Array) -> Array
     return records
 
 
-def _overlap_shares(ticks: Ticks, noise: Noise) -> tuple[Array, Array] | None:
+def _overlap_shares(ticks: Ticks, steps: Steps, noise: Noise) -> tuple[Array, Array] | None:
     """By option, the shares of its busy time by which it may overlap the next and the previous.
 
     Two operations overlap by the smaller of the two amounts: the first batch must have left the
     one, and the last batch must be in time for the other. At planned times, that is as planned.
     """
-    if ticks.overlap is None or ticks.station is None:
+    if ticks.overlap is None:
         return None
-    part, machine = np.nonzero(ticks.busy)
-    work, firsts = ticks.busy - ticks.setup, [machines[0] for machines in ticks.stations]
+    part, work = steps.part[steps.step], steps.busy - steps.setup
     sent, taken = (
-        np.minimum.reduceat(np.where(ticks.busy, lead, np.inf), firsts, axis=1)
+        np.minimum.reduceat(lead, steps.options[:-1])
         for lead in (
-            work * noise.after_first_batch[:, None],
-            work * noise.before_last_batch[:, None] + ticks.setup,
+            work * noise.after_first_batch[part],
+            work * noise.before_last_batch[part] + steps.setup,
         )
     )
-    visits = np.nonzero(np.isfinite(sent))
-    leads = np.maximum([np.roll(sent[visits], 1), taken[visits]], 1e-9)
-    before, own = ticks.overlap[visits] * np.minimum(leads / leads.min(axis=0), 1e9)
+    leads = np.maximum([np.roll(sent, 1), taken], 1e-9)
+    before, own = steps.overlap * np.minimum(leads / leads.min(axis=0), 1e9)
     if ticks.noise is None:
-        before = own = ticks.overlap[visits]
-    sent[visits], taken[visits] = np.roll(before, -1), own
-    at, busy = (part, ticks.station[machine]), ticks.busy[part, machine]
-    return np.minimum(sent[at] / busy, 1), np.minimum(taken[at] / busy, 1)
+        before = own = steps.overlap
+    sent, taken = np.roll(before, -1)[steps.step], own[steps.step]
+    return np.minimum(sent / steps.busy, 1), np.minimum(taken / steps.busy, 1)

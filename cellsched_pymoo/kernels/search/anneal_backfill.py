@@ -1,0 +1,159 @@
+"""Annealing and enumeration under backfilling, where one candidate is timed at a time."""
+
+import math
+
+from ...util.arrays import Array
+from ..timing.backfill.diary import Diary, clear
+from ..timing.backfill.line import BackfillLine
+from ..timing.backfill.scoring import book_place, in_units, keep_places, measure, needs_whole_plan
+from ..timing.line import FLOW_TIME, MAKESPAN, N_METRICS
+from ..tools.jit import helper, int64, kernel
+from ..tools.permutations import next_permutation
+from ..tools.random import between, uniform
+from .anneal import draw_move
+from .archive import LocalArchive, offer
+from .moves import INTERCHANGE, apply_move, copy
+from .precedence import find_places, lanes_in_order
+from .walk import CURSOR, TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
+
+
+@helper
+def _price(scalarization: Scalarization, metrics: Array) -> float:
+    cost = 0.0
+    for metric in range(N_METRICS):
+        cost += metrics[metric] * scalarization.weights[metric]
+        for row in range(2):
+            excess = max(metrics[metric] - scalarization.caps[row, metric], 0.0)
+            cost += excess * scalarization.penalties[row, metric]
+    return cost
+
+
+@helper
+def _cost_so_far(
+    line: BackfillLine, diary: Diary, scalarization: Scalarization, place: int, metrics: Array
+) -> float:
+    """Of the parts up to and with this place."""
+    for metric in range(N_METRICS):
+        metrics[metric] = diary.totals[place + 1, metric]
+    in_units(line, metrics)
+    return _price(scalarization, metrics)
+
+
+@kernel
+def anneal_backfill(
+    line: BackfillLine,
+    diary: Diary,
+    scalarization: Scalarization,
+    walk: Walk,
+    cooling: Cooling,
+    archive: LocalArchive,
+    wanted: int,
+    candidate: Array,
+    trails: Array,
+    metrics: Array,
+    tuning: Array,
+) -> int:
+    """Walk on; return the number of candidates scored.
+
+    A cursor sweeps the sequence, so the parts before it stay booked. The rows of `trails` have the
+    cost up to each place, of the walk's sequence and of the candidate. A candidate is given up
+    once it has fallen too far behind.
+    """
+    sequence, rng, n_parts = walk.sequence, walk.rng, len(walk.sequence)
+    temperature, cursor = walk.state[TEMPERATURE], int(walk.state[CURSOR])
+    share = cooling.first_share
+    decay = (cooling.last_share / share) ** (1 / max(cooling.n_moves, 1))
+    can_give_up, own = not needs_whole_plan(line, wanted), metrics[0]
+    n_booked, n_scored, guided, cost = 0, 0, math.inf, math.inf
+    guide = tuning[0] * scalarization.weights[MAKESPAN] / n_parts
+    clear(line, diary)
+    find_places(sequence, walk.places)
+    for move in range(-1, cooling.n_moves):  # The first turn times the walk's own sequence.
+        if n_scored >= cooling.max_evaluations:
+            break
+        copy(sequence, candidate)
+        first, last, allowed = 0, n_parts, math.inf
+        if move >= 0:
+            cursor = cursor + 1 if line.n_frozen <= cursor < n_parts - 2 else line.n_frozen
+            source, length, target = draw_move(line, sequence, cursor, rng)
+            target = between(
+                rng, target, min(target + int(tuning[3]), n_parts - max(length, 1) + 1)
+            )
+            if target == source or not lanes_in_order(
+                line.before, walk.places, int64(1), source, length, target
+            ):
+                continue
+            apply_move(candidate, source, length, target)
+            first = min(source, target)
+            last = max(source, target) + (0 if length == INTERCHANGE else length - 1)
+            allowed = -temperature * math.log(1 - uniform(rng))
+            n_scored += 1
+        n_booked = min(n_booked, first)
+        keep_places(diary, n_booked)
+        is_hopeful = True
+        for place in range(n_booked, n_parts):
+            book_place(line, diary, place, int64(candidate[place]))
+            if can_give_up and place >= first:
+                trails[1, place] = _cost_so_far(line, diary, scalarization, place, own)
+                behind = trails[1, place] - trails[0, place]
+                if place >= last + tuning[2] and behind > allowed + tuning[1] * cost / n_parts:
+                    is_hopeful = False
+                    break
+        n_booked, went_uphill = first, False
+        if is_hopeful:
+            measure(line, diary, candidate, wanted, own)
+            new_cost = _price(scalarization, own)
+            new_guided = new_cost + guide * own[FLOW_TIME]
+            slot = offer(archive, metrics.T, int64(0))
+            if slot >= 0:
+                copy(candidate, archive.sequences[slot])
+            if new_guided <= guided + allowed:
+                copy(candidate, sequence)
+                copy(trails[1, first:], trails[0, first:])
+                find_places(sequence, walk.places)
+                record_move(walk, cost, new_cost)
+                went_uphill = new_guided > guided + 1e-12 * abs(guided)
+                n_booked, cost, guided = n_parts, new_cost, new_guided
+        temperature = steer(temperature, went_uphill, share * tuning[4], cooling.gain)
+        share *= decay
+    walk.state[TEMPERATURE], walk.state[CURSOR] = temperature, cursor
+    return n_scored
+
+
+@kernel
+def enumerate_backfill(
+    line: BackfillLine,
+    diary: Diary,
+    sequence: Array,
+    n_fixed: int,
+    archive: LocalArchive,
+    wanted: int,
+    booked: Array,
+    places: Array,
+    metrics: Array,
+    count: int,
+) -> bool:
+    """Step through so many orders of the parts that are not fixed; say whether that was all."""
+    clear(line, diary)
+    for turn in range(count):
+        if archive.counts[0] == len(archive.values):
+            break
+        shared = 0
+        while turn and shared < len(sequence) and booked[shared] == sequence[shared]:
+            shared += 1
+        keep_places(diary, shared)
+        for place in range(shared, len(sequence)):
+            book_place(line, diary, place, int64(sequence[place]))
+        copy(sequence, booked)
+        find_places(sequence, places)
+        is_in_order = True
+        for pair in range(len(line.before)):
+            is_in_order &= places[line.before[pair, 0]] < places[line.before[pair, 1]]
+        if is_in_order:
+            measure(line, diary, sequence, wanted, metrics[0])
+            slot = offer(archive, metrics.T, int64(0))
+            if slot >= 0:
+                copy(sequence, archive.sequences[slot])
+        if not next_permutation(sequence, n_fixed):
+            return True
+    return False

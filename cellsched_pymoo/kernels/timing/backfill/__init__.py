@@ -1,0 +1,1 @@
+"""Backfilling: one part after another, each operation takes the earliest gap that suits it."""

@@ -1,0 +1,262 @@
+"""Booking one part into the gaps. `model/backfill.py` states the same rules more plainly."""
+
+from ....schema.ticks import MOST_TRIES, THROUGHOUT, UNATTENDED
+from ...tools.jit import helper, inlined, int64, uint64
+from .diary import (
+    AHEAD,
+    BEGIN,
+    BEHIND,
+    CHANGEOVER,
+    END,
+    NOBODY,
+    OVERWRITTEN,
+    PERSON,
+    Diary,
+    changeover_row,
+    fill,
+    first_card,
+    gap_ending_from,
+    give_back,
+    put,
+    remember,
+    take_back,
+)
+from .line import ENDLESS, NO_LIMIT, BackfillLine
+from .pauses import (
+    after,
+    before,
+    fitted,
+    is_down_until,
+    is_ever_down,
+    on_the_wall,
+    sooner_on_the_wall,
+)
+
+
+@inlined
+def attended_work(line: BackfillLine, option: int) -> int:
+    own = line.options[uint64(option)]
+    return int64(
+        own.busy if line.resources[uint64(own.machine)].attend == THROUGHOUT else own.setup
+    )
+
+
+@inlined
+def _free_person(
+    line: BackfillLine, diary: Diary, machine: int, begin: int, end: int, length: int
+) -> tuple[int, int]:
+    """Who attends from `begin` to `end`, and the row of that gap.
+
+    If nobody can, the second number is the next time at which somebody is free for `length`.
+    """
+    own, gaps = line.resources[uint64(machine)], diary.gaps
+    best, best_row, fewest, since, soonest = NOBODY, 0, ENDLESS, 0, ENDLESS
+    for index in range(own.first_able, own.end_able):
+        person = line.able[uint64(index)]
+        row = uint64(gap_ending_from(line, diary, person, begin + length))
+        if gaps[row, BEGIN] <= begin and gaps[row, END] >= end:
+            n_skills = line.resources[uint64(person)].n_skills
+            if n_skills < fewest or (n_skills == fewest and gaps[row, BEGIN] > since):
+                best, best_row, fewest, since = person, int64(row), n_skills, gaps[row, BEGIN]
+        elif best == NOBODY:
+            while gaps[row, BEGIN] < soonest and (
+                gaps[row, BEGIN] <= begin or gaps[row, END] - gaps[row, BEGIN] < length
+            ):
+                row += uint64(1)
+            soonest = min(soonest, gaps[row, BEGIN])
+    return best, soonest if best == NOBODY else best_row
+
+
+@helper
+def _change_over_anew(
+    line: BackfillLine, diary: Diary, machine: int, step: int, changeover: int, is_trial: bool
+) -> bool:
+    """Give a booked step another changeover, if its person has the time for that."""
+    at, own = changeover_row(line, step), diary.booked[step]
+    old, person = diary.gaps[at, BEGIN], diary.gaps[at, PERSON]
+    begin = before(line.pauses, machine, own.start, changeover)
+    if line.resources[machine].attend != UNATTENDED and begin < old:
+        if person == NOBODY:
+            person, row = _free_person(line, diary, machine, begin, old, old - begin)
+        else:
+            row = gap_ending_from(line, diary, person, old)
+        if person == NOBODY or diary.gaps[row, BEGIN] > begin:
+            return False
+        if not is_trial:
+            fill(line, diary, person, row, begin, old, int64(0), int64(NOBODY))
+    if not is_trial:
+        if person != NOBODY and begin > old:
+            give_back(line, diary, person, old, begin)
+        remember(diary, int64(at), int64(OVERWRITTEN))
+        put(
+            diary,
+            int64(at),
+            begin,
+            changeover,
+            person if own.attended > begin else NOBODY,
+            int64(0),
+        )
+    return True
+
+
+@inlined
+def _offer(
+    line: BackfillLine, diary: Diary, option: int, family: int, earliest: int
+) -> tuple[int, int, int, int, int, int]:
+    """The earliest start and finish, the changeover, the gap's row, and the person with theirs."""
+    gaps, pauses, own = diary.gaps, line.pauses, line.options[uint64(option)]
+    machine, busy = own.machine, own.busy
+    is_attended = line.resources[uint64(machine)].attend != UNATTENDED
+    can_pause = is_ever_down(pauses, machine) or pauses.is_unbroken[uint64(machine)]
+    row = gap_ending_from(line, diary, machine, earliest + busy)
+    while True:
+        at, changeover, following = uint64(row), 0, 0
+        deadline, behind = gaps[at, END], gaps[at, BEHIND]
+        if line.has_changeovers:
+            changeover = line.changeover[uint64(machine), uint64(family), uint64(gaps[at, AHEAD])]
+            if behind != NOBODY:
+                following = line.changeover[machine, line.steps[behind].family, family]
+                deadline = before(pauses, machine, deadline, following)
+        start = max(earliest, after(pauses, machine, gaps[at, BEGIN], changeover))
+        while start + busy <= deadline:
+            if can_pause:
+                start = fitted(pauses, machine, start, busy)
+            finish, person, person_row = after(pauses, machine, start, busy), int64(NOBODY), 0
+            if finish > deadline:
+                break
+            work = attended_work(line, option)
+            if is_attended and work + changeover:
+                begin, end = (
+                    before(pauses, machine, start, changeover),
+                    after(pauses, machine, start, work),
+                )
+                person, person_row = _free_person(
+                    line, diary, machine, begin, end, work + changeover
+                )
+                if person == NOBODY:
+                    start = after(pauses, machine, person_row, changeover)
+                    if (
+                        not line.has_changeovers
+                    ):  # Then nobody is free sooner for a later gap either.
+                        earliest = start
+                    continue
+            if not (is_attended and following) or _change_over_anew(
+                line, diary, machine, behind, following, is_attended
+            ):
+                return start, finish, changeover, row, person, person_row
+            break
+        row += 1
+
+
+@inlined
+def _book(line: BackfillLine, diary: Diary, step: int, arrival: int) -> None:
+    """On the machine where it finishes first; then the shorter changeover; then the fuller gap."""
+    gaps, pauses, own, booked = (
+        diary.gaps,
+        line.pauses,
+        line.steps[uint64(step)],
+        diary.booked[uint64(step)],
+    )
+    is_put_off = booked.least_start or booked.least_finish
+    chosen, best = own.first, (int64(0), int64(ENDLESS), int64(0), int64(0), int64(0), int64(0))
+    for option in range(own.first, own.end):
+        earliest, machine = arrival, line.options[uint64(option)].machine
+        if is_put_off:
+            least = booked.least_finish
+            if not is_down_until(pauses, machine, least):
+                least = before(pauses, machine, least, line.options[option].busy)
+            earliest = max(arrival, max(booked.least_start, least))
+        offer = _offer(line, diary, option, own.family, earliest)
+        is_better = offer[1] < best[1]
+        if offer[1] == best[1]:
+            is_fuller = gaps[offer[3], BEGIN] > gaps[best[3], BEGIN]
+            is_better = offer[2] < best[2] or (offer[2] == best[2] and is_fuller)
+        if is_better:
+            chosen, best = option, offer
+    start, finish, changeover, row, person, person_row = best
+    machine, behind = line.options[uint64(chosen)].machine, gaps[uint64(row), BEHIND]
+    begin, attended = before(pauses, machine, start, changeover), 0
+    if line.resources[uint64(machine)].attend != UNATTENDED:
+        attended = after(pauses, machine, start, attended_work(line, chosen))
+    for index in range(1 if person == NOBODY else 2):
+        fill(
+            line,
+            diary,
+            person if index else machine,
+            person_row if index else row,
+            begin if index else start,
+            attended if index else finish,
+            own.family,
+            step,
+        )
+    booked.option, booked.start, booked.finish, booked.attended = chosen, start, finish, attended
+    booked.held = start - arrival if is_put_off else 0
+    put(diary, int64(changeover_row(line, step)), begin, changeover, person, int64(0))
+    if line.has_changeovers and behind != NOBODY:
+        following = line.changeover[machine, line.steps[behind].family, own.family]
+        if following != gaps[changeover_row(line, behind), CHANGEOVER]:
+            _change_over_anew(line, diary, machine, behind, following, behind < 0)
+
+
+@helper
+def _book_route(line: BackfillLine, diary: Diary, first: int, end: int, ready: int) -> None:
+    """Where a wait is too long, the step before gets a later floor, and all is booked again."""
+    mark, step, n_tries, arrival = diary.n_logged[0], first, 0, ready
+    for each in range(first, end):
+        diary.booked[uint64(each)].least_start = diary.booked[uint64(each)].least_finish = 0
+    while step < end:
+        own, previous = line.steps[uint64(step)], diary.booked[uint64(max(step - 1, 0))]
+        arrival = previous.finish + own.gap if step > first else ready
+        _book(line, diary, step, arrival)
+        start, step = diary.booked[uint64(step)].start, step + 1
+        is_limited = own.limit != NO_LIMIT and step - 1 > first and n_tries < MOST_TRIES
+        if (
+            is_limited
+            and on_the_wall(line.pauses, previous.finish - own.overlap, start) > own.limit
+        ):
+            moment, is_night = sooner_on_the_wall(line.pauses, start, own.limit)
+            previous.least_start = moment if is_night else 0
+            previous.least_finish = 0 if is_night else moment + own.overlap
+            take_back(diary, mark)
+            step, n_tries = first, n_tries + 1
+            for each in range(first, end if n_tries == MOST_TRIES else first):
+                diary.booked[each].least_start = diary.booked[each].least_finish = 0
+
+
+@inlined
+def _book_plain_route(line: BackfillLine, diary: Diary, first: int, end: int, ready: int) -> None:
+    """The same where nothing but the machines binds, which is about twice as fast."""
+    gaps, finish = diary.gaps, ready - line.steps[uint64(first)].gap
+    for step in range(first, end):
+        own, booked = line.options[uint64(step)], diary.booked[uint64(step)]
+        arrival = finish + line.steps[uint64(step)].gap
+        row = gap_ending_from(line, diary, own.machine, arrival + own.busy)
+        while gaps[uint64(row), END] - gaps[uint64(row), BEGIN] < own.busy:
+            row += 1
+        start = max(arrival, gaps[uint64(row), BEGIN])
+        finish = start + own.busy
+        fill(line, diary, own.machine, row, start, finish, int64(0), step)
+        booked.option, booked.start, booked.finish = step, start, finish
+        put(diary, int64(changeover_row(line, step)), start, int64(0), int64(NOBODY), int64(0))
+
+
+@inlined
+def book_part(line: BackfillLine, diary: Diary, part: int) -> int:
+    """Return its completion. It takes the card of the WIP cap that is free soonest."""
+    own, end, gaps = line.parts[uint64(part)], line.route[uint64(part + 1)], diary.gaps
+    ready = completion = own.ready
+    card = first_card(line)
+    for other in range(card + 1, card + line.wip_cap):
+        card = other if gaps[other, BEGIN] < gaps[card, BEGIN] else card
+    if line.wip_cap and own.entered < 0:
+        ready = max(ready, gaps[card, BEGIN] + own.lead)
+    if own.next_step < end:
+        if line.is_plain:
+            _book_plain_route(line, diary, own.next_step, end, ready)
+        else:
+            _book_route(line, diary, own.next_step, end, ready)
+        completion = diary.booked[uint64(end - 1)].finish + own.tail
+    if line.wip_cap and completion > gaps[card, BEGIN]:
+        remember(diary, card, int64(OVERWRITTEN))
+        gaps[card, BEGIN] = completion
+    return int64(completion)

@@ -1,0 +1,191 @@
+"""The gaps that each machine and each person has left, with a log by which to take changes back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....schema.ticks import Bookings
+from ....util.arrays import Array
+from ...tools.jit import helper, inlined, int64, uint64
+from ...tools.structs import struct
+from ...tools.vector import aligned_zeros
+from ..line import N_METRICS
+from .line import ENDLESS, BackfillLine
+
+# A gap. For a machine, it also has the family that was worked before it, and the step after it.
+BEGIN, END, AHEAD, BEHIND = range(4)
+# A row of the log is a row of the gaps as it was, with these after it.
+ROW, RESOURCE = 4, 5
+# In place of a resource, the log may say that a row was only overwritten.
+OVERWRITTEN = -1
+# The columns of a step's row.
+CHANGEOVER, PERSON = 1, 2
+NOBODY = -1
+BOOKING = np.dtype(
+    [(name, np.int64) for name in (*Bookings._fields, "least_start", "least_finish")], align=True
+)
+
+
+@struct
+class Diary(NamedTuple):
+    """What is booked of one sequence."""
+
+    # Each resource's gaps, in order; its last is endless. Then a row for each card of the WIP cap,
+    # and one for each step: see `changeover_row`.
+    gaps: Array
+    ends: Array  # by resource: one past the row of its last gap
+    log: Array
+    marks: Array  # by place in the sequence: the length of the log when that part's turn came
+    n_logged: Array
+    booked: Array  # by step
+    totals: Array  # [place, metric]: of the parts before it, in ticks
+    # For pull and for the utilisation:
+    timed: Array  # by step
+    order: Array
+    spans: Array
+
+    @classmethod
+    def of(cls, line: BackfillLine) -> "Diary":
+        n_parts, n_steps, n_resources = len(line.release), len(line.steps), len(line.resources)
+        n_rows = int(line.resources["end"][-1]) + line.wip_cap + n_steps
+        return cls(
+            np.empty((n_rows, 4), np.int64),
+            aligned_zeros((n_resources,), np.int64),
+            np.empty((10 * n_steps + n_parts, 6), np.int64),
+            np.zeros(n_parts + 1, np.int64),
+            aligned_zeros((1,), np.int64),
+            np.zeros(n_steps, BOOKING),
+            np.zeros((n_parts + 1, N_METRICS)),
+            np.zeros(n_steps, BOOKING),
+            np.empty(n_steps, np.int64),
+            aligned_zeros((n_resources, 3), np.int64),
+        )
+
+
+@inlined
+def first_card(line: BackfillLine) -> int:
+    return int64(line.resources[len(line.resources) - 1].end)
+
+
+@inlined
+def changeover_row(line: BackfillLine, step: int) -> int:
+    """A step's begin, changeover and person stand among the gaps: a later part may alter them."""
+    return uint64(first_card(line) + line.wip_cap + step)
+
+
+@inlined
+def put(diary: Diary, row: int, begin: int, end: int, ahead: int, behind: int) -> None:
+    gaps, at = diary.gaps, uint64(row)
+    gaps[at, BEGIN], gaps[at, END], gaps[at, AHEAD], gaps[at, BEHIND] = begin, end, ahead, behind
+
+
+@inlined
+def _copy(source: Array, origin: int, target: Array, place: int) -> None:
+    for column in range(4):
+        target[uint64(place), column] = source[uint64(origin), column]
+
+
+@helper
+def clear(line: BackfillLine, diary: Diary) -> None:
+    for index in range(len(line.resources)):
+        own = line.resources[index]
+        put(diary, own.first, own.free_from, int64(ENDLESS), line.no_family, int64(NOBODY))
+        diary.ends[index] = own.first + 1
+    for card in range(line.wip_cap):
+        diary.gaps[first_card(line) + card, BEGIN] = -ENDLESS
+    diary.n_logged[0] = 0
+
+
+@inlined
+def remember(diary: Diary, row: int, resource: int) -> None:
+    """Log a row that is about to change. `resource` is -2 - itself if the row is a new one."""
+    at = uint64(diary.n_logged[0])
+    _copy(diary.gaps, row, diary.log, int64(at))
+    diary.log[at, ROW], diary.log[at, RESOURCE] = row, resource
+    diary.n_logged[0] += 1
+
+
+@inlined
+def _open_row(diary: Diary, resource: int, row: int) -> None:
+    for moved in range(diary.ends[uint64(resource)], row, -1):
+        _copy(diary.gaps, moved - 1, diary.gaps, moved)
+    diary.ends[uint64(resource)] += 1
+
+
+@inlined
+def _close_row(diary: Diary, resource: int, row: int) -> None:
+    diary.ends[uint64(resource)] -= 1
+    for moved in range(row, diary.ends[uint64(resource)]):
+        _copy(diary.gaps, moved + 1, diary.gaps, moved)
+
+
+@helper
+def take_back(diary: Diary, mark: int) -> None:
+    """Undo all that was logged from this length of the log on."""
+    for entry in range(diary.n_logged[0] - 1, mark - 1, -1):
+        row, resource = diary.log[uint64(entry), ROW], diary.log[uint64(entry), RESOURCE]
+        if resource < OVERWRITTEN:
+            _close_row(diary, -2 - resource, row)
+            continue
+        if resource != OVERWRITTEN:
+            _open_row(diary, resource, row)
+        _copy(diary.log, entry, diary.gaps, row)
+    diary.n_logged[0] = mark
+
+
+@inlined
+def gap_ending_from(line: BackfillLine, diary: Diary, resource: int, time: int) -> int:
+    """The row of the first gap that lasts until the time. Most lie near an end of the list."""
+    first, row = line.resources[uint64(resource)].first, diary.ends[uint64(resource)] - 1
+    if diary.gaps[uint64(first), END] >= time:
+        return int64(first)
+    while diary.gaps[uint64(row - 1), END] >= time:
+        row -= 1
+    return int64(row)
+
+
+@inlined
+def fill(
+    line: BackfillLine,
+    diary: Diary,
+    resource: int,
+    row: int,
+    begin: int,
+    end: int,
+    family: int,
+    step: int,
+) -> None:
+    """Take a stretch out of a gap, and keep what is left on each side if it is of any use."""
+    gaps, at, shortest = diary.gaps, uint64(row), line.resources[uint64(resource)].shortest
+    has_left, has_right = begin - gaps[at, BEGIN] >= shortest, gaps[at, END] - end >= shortest
+    has_right |= gaps[at, END] == ENDLESS
+    if not (has_left or has_right):
+        remember(diary, row, resource)
+        _close_row(diary, resource, row)
+        return
+    remember(diary, row, int64(OVERWRITTEN))
+    if has_left and has_right:
+        remember(diary, row + 1, -2 - resource)
+        _open_row(diary, resource, row + 1)
+        put(diary, row + 1, end, gaps[at, END], family, gaps[at, BEHIND])
+    if has_left:
+        gaps[at, END], gaps[at, BEHIND] = begin, step
+    else:
+        gaps[at, BEGIN], gaps[at, AHEAD] = end, family
+
+
+@helper
+def give_back(line: BackfillLine, diary: Diary, person: int, begin: int, end: int) -> None:
+    """Free a stretch of a person's time, and join it to the gaps that it touches."""
+    gaps, row = diary.gaps, gap_ending_from(line, diary, person, begin)
+    while gaps[row, BEGIN] <= end and gaps[row, END] < ENDLESS:
+        begin, end = min(begin, gaps[row, BEGIN]), max(end, gaps[row, END])
+        remember(diary, row, person)
+        _close_row(diary, person, row)
+    if gaps[row, BEGIN] <= end:
+        remember(diary, row, int64(OVERWRITTEN))
+        gaps[row, BEGIN] = begin
+    else:
+        remember(diary, row, -2 - person)
+        _open_row(diary, person, row)
+        put(diary, row, begin, end, int64(0), int64(NOBODY))
