@@ -101,7 +101,7 @@ def _as_result(schedule: "Schedule", info: dict[str, Any]) -> "Result":
 @click.command()
 @click.argument("file", required=False, type=click.Path(path_type=Path))
 @click.option(
-    "--full", is_flag=True, help="With every kind of data: setups, lots, due times, stations, ..."
+    "--full", is_flag=True, help="With every kind of data: routes, lots, due times, a crew, ..."
 )
 def template(file: Path | None, full: bool) -> None:
     """Write a small cell to fill in.
@@ -118,8 +118,20 @@ def template(file: Path | None, full: bool) -> None:
     )
     if full:
         cell = cell.replace(
-            setup=(cell.processing > 0) * [1, 4, 2],
-            transport=[[0, 0.5, 0.5]] * 4,
+            routes={
+                "Axle": [
+                    ("Saw", 6, 1),
+                    ("Lathe", 3.5, 4, 0.5),
+                    ("Drill", 2, 2, 0.5),
+                    ("Lathe", 1, 4, 0.5),
+                ],
+                "Cover": [("Saw", 4, 1), ("Drill", 5.5, 2, 0.5)],
+                "Lever": [("Lathe", 7, 4, 0.5), ("Drill", 2.5, 2, 0.5)],
+                "Pulley": [("Saw", 5, 1), ("Lathe", 1.5, 4, 0.5), ("Drill", 4, 2, 0.5)],
+            },
+            crew={"Setter 1": ["Saw", "Lathe"], "Setter 2": ["Lathe", "Drill"]},
+            attend={"Lathe": "setup"},
+            unbroken="Drill",
             quantity=[2, 1, 3, 1],
             release=[0, 0, 0, 10],
             due=[60, 30, 90, 75],

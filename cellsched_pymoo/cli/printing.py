@@ -93,8 +93,7 @@ def result_text(result: Result, is_recommended: bool, folder: Path | None) -> st
         blocks.append("\n  ".join(["Check how the file was read:", *map(text.printable, doubts)]))
     if result.pull_advice:
         blocks.append(f"{result.pull_advice}\nTo plan that way, add --timing pull")
-    if result._promise:
-        blocks.append(text.printable(result._promise))
+    blocks += map(text.printable, filter(None, [result.schedule._broken_waits, result._promise]))
     return "\n\n".join(blocks)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..io.cell_files import rule_tables
+from ..io.cell_files import operation_rows, rule_tables
 from ..model import Cell, Schedule, Simulation, text
 from ..model.lists import due_at, risk_rows, when
 from ..model.text import shown, with_unit
@@ -14,6 +14,7 @@ def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
     sentence = f"{source}: {cell.n_parts} parts on {cell.n_machines} machines"
     sentence += f" at {len(cell.stations)} stations" if cell.ticks.station is not None else ""
     sentence += f", in {len(set(cell.family))} families" if cell.family is not None else ""
+    sentence += f", with a crew of {len(cell._people)}" if cell.crew else ""
     sentence += f"; times in {unit}." if unit else "."
     name = cell.stations[cell.station_index[cell.bottleneck]]
     load = f"{text.number(cell.cycle)} {unit or ''}".strip()
@@ -58,6 +59,10 @@ def cell_tables(cell: Cell) -> str:
         for name in ("setup", "transport")
         if getattr(cell, name).any()
     }
+    if cell.routes:
+        header, *steps = operation_rows(cell, str, {})
+        blocks = {f"{title}, over all visits": table for title, table in list(blocks.items())[:1]}
+        blocks["Routes"] = text.table(header, steps)
     if cell.changeover is not None and cell.families is not None:
         is_shared = (cell.changeover == cell.changeover[0]).all()
         for machine, matrix in zip(
@@ -99,7 +104,12 @@ def late_parts(schedule: Schedule, unit: str | None) -> str:
 def schedule_document(schedule: Schedule) -> dict[str, Any]:
     late = {schedule.cell.parts[part]: schedule.tardiness[part] for part in schedule.late_parts}
     lateness = {} if schedule.cell.due is None else {"late_parts": late}
-    document = {"sequence": schedule.part_names, "metrics": schedule.metrics, **lateness}
+    document: dict[str, Any] = {
+        "sequence": schedule.part_names,
+        "metrics": schedule.metrics,
+        **lateness,
+    }
+    document |= {"broken_waits": said} if (said := schedule._broken_waits) else {}
     return document | (_risk_document(schedule, schedule._risk) if schedule._risk else {})
 
 

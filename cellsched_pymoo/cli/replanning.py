@@ -3,7 +3,7 @@
 import os
 from typing import TYPE_CHECKING, Any
 
-from ..schema.rules import RULES, Holder, in_force
+from ..schema.rules import RULES, Holder, in_force, usual_dispatch
 from .common import (
     PLANNERS_OBJECTIVES,
     problem_rules,
@@ -69,7 +69,10 @@ def replanned(
     in_file = in_force(reading.cell)
     for name, value in in_force(problem.cell, problem).items():
         is_kept = RULES[name].flag and name not in anew and str(value) != str(in_file.get(name))
-        if is_kept and name != "frozen" and (flag := as_flag(RULES[name], problem)):
+        is_implied = name == "frozen" or (
+            name == "dispatch" and value == usual_dispatch(in_force(problem.cell))
+        )
+        if is_kept and not is_implied and (flag := as_flag(RULES[name], problem)):
             remark(f"Note: as in the earlier plan, {flag} (--lift {flag.split()[0][2:]} ends that)")
     for name in anew & {"precedence", "limits"} & in_force(None, earlier.problem).keys():
         remark(f"Note: the earlier plan's {as_flag(RULES[name], earlier.problem)} is replaced.")
@@ -103,7 +106,9 @@ def _floor(cell: "Cell", now: str, progress: str | None, options: dict[str, Any]
 
 def _joined(name: str, earlier: list[str], new: tuple[str, ...], cell: "Cell") -> tuple[str, ...]:
     """One flag's earlier values, for what is still there, and then its new ones."""
-    if name != "calendar" and any(key is None for key, _ in pairs(new)):
+    if name == "crew":
+        return new or tuple(earlier)
+    if name not in ("calendar", "unbroken") and any(key is None for key, _ in pairs(new)):
         return new
     known = {None, *cell.parts, *cell.stations, *cell.machines}
     if name == "failures":  # Its values hold a comma.

@@ -60,6 +60,24 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]], day_first: bool 
                     )
                 pair = [_number("--failures", time) for time in times.split(",")]
                 changes["failures"] |= _on_machines("--failures", {name.strip(): pair}, cell)
+    if "crew" in rules:
+        people = dict(pairs(rules["crew"]))
+        if None in people and len(people) > 1:
+            raise ValueError("--crew takes a number, or NAME=MACHINE+MACHINE for each person.")
+        skills = {
+            name: own if own in cell.machines else re.split(r"\s*[+,]\s*", own)
+            for name, own in people.items()
+        }
+        changes["crew"] = _whole(_number("--crew", people[None])) if None in people else skills
+    if "attend" in rules:
+        words = dict(pairs(rules["attend"]))
+        old = [words.pop(None)] * cell.n_machines if None in words else cell.attend or ()
+        changes["attend"] = dict(zip(cell.machines, old, strict=False)) | _on_machines(
+            "--attend", words, cell
+        )
+    if "unbroken" in rules:
+        named = (name for text in rules["unbroken"] for name in split(text, cell.machines))
+        changes["unbroken"] = [*(cell.unbroken or ()), *named]
     if "downtime" in rules:
         changes["downtime"] = downtime = {
             name: [*own] for name, own in (cell.downtime or {}).items()
@@ -90,7 +108,11 @@ def _on_machines(flag: str, given: Mapping[Any, Any], cell: "Cell") -> dict[str,
 def pairs(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:
     for text in texts:
         # A lone name may hold a comma.
-        for item in split(text) if text.count("=") > 1 or re.match(r"[\d.]+,.*=", text) else [text]:
+        for item in (
+            split(text)
+            if text.count("=") > 1 or re.match(r"([\d.]+|all|setup|none),.*=", text)
+            else [text]
+        ):
             name, equals, value = item.rpartition("=")
             yield name.strip() if equals else None, value.strip()
 

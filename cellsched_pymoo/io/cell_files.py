@@ -53,6 +53,11 @@ def cell_bytes(cell: Cell, suffix: str) -> bytes:
         | rule_tables(cell, _guarded)
         | _calendar_tables(cell)
     )
+    stamp = _STAMP + " by operation" * bool(cell.routes)
+    if suffix == ".xlsx" and cell.routes:
+        return xlsx_bytes(
+            {"operations": operation_rows(cell, _guarded, _part_data(cell))} | tables, stamp
+        )
     if suffix == ".xlsx":
         sheets = {"processing": _part_rows(cell, cell.processing.tolist(), _part_data(cell))}
         for name in ("setup", "transport"):
@@ -63,7 +68,9 @@ def cell_bytes(cell: Cell, suffix: str) -> bytes:
     if cell.setup.any() or cell.transport.any():
         triples = np.dstack([cell.processing, cell.setup, cell.transport]).tolist()
         times = [["/".join(map(spelt_number, triple)) for triple in row] for row in triples]
-    rows = [[f"# {_STAMP}"], *_part_rows(cell, times, _part_data(cell))]
+    data = _part_data(cell)
+    main = operation_rows(cell, _guarded, data) if cell.routes else _part_rows(cell, times, data)
+    rows = [[f"# {stamp}"], *main]
     rows += [row for table in tables.values() for row in ([], *table)]
     return csv_bytes(rows, "," if suffix == ".csv" else "\t")
 
@@ -73,8 +80,10 @@ def cell_document(cell: Cell) -> dict[str, Any]:
     document: dict[str, Any] = {}
     for name in FIELDS:
         value = getattr(cell, name)
-        if isinstance(value, tuple):
-            document[name] = list(value)
+        if cell.routes and name in ("processing", "setup"):  # They follow from the routes.
+            continue
+        if isinstance(value, tuple | int):
+            document[name] = json.loads(json.dumps(value))
         elif isinstance(value, Calendar):
             document[name] = value.arguments()
         elif isinstance(value, Mapping):
@@ -112,6 +121,27 @@ def _part_rows(cell: Cell, times: list[list[Any]], data: dict[str, list[Any]]) -
     return [header, *([_guarded(part), *own, *rest] for part, own, *rest in rows)]
 
 
+def operation_rows(cell: Cell, spelt: Callable[[str], str], data: Mapping[str, list[Any]]) -> Rows:
+    """A row for each machine that can work a step. A part's data stands on its first row."""
+    rows: list[list[Any]] = [["part", "step", "machine", "processing", "setup", "transport", *data]]
+    place = {name: machine for machine, name in enumerate(cell.machines)}
+    for part, route in enumerate(cell.routes or ()):
+        own = [values[part] for values in data.values()]
+        for number, step in enumerate(route, 1):
+            transport = step.transport + cell.transport[part, place[step.machines[0]]].item()
+            for name, *times in zip(*step[:3], strict=True):
+                rows.append([spelt(cell.parts[part]), number, spelt(name), *times, transport, *own])
+                own = [""] * len(own)
+    return rows
+
+
+def _crew_rows(cell: Cell) -> Rows:
+    if not isinstance(cell.crew, Mapping):
+        return [] if cell.crew is None else [["crew"], [cell.crew]]
+    skills = ([name, machine] for name, own in cell.crew.items() for machine in own or ["-"])
+    return [["person", "machine"], *skills]
+
+
 def _changeover_rows(cell: Cell) -> Rows:
     if cell.changeover is None or cell.families is None:
         return []
@@ -129,9 +159,10 @@ def _changeover_rows(cell: Cell) -> Rows:
 def rule_tables(
     cell: Cell, spelt: Callable[[str], str] = str, with_dates: bool = False
 ) -> dict[str, Rows]:
-    """The stations, downtime, variation and failures, if the cell has them."""
+    """The stations, downtime, variation, failures and crew, if the cell has them."""
     tables = {"stations": _station_rows(cell), "downtime": _downtime_rows(cell)}
     tables |= {"variation": _variation_rows(cell), "failures": _failure_rows(cell)}
+    tables["crew"] = _crew_rows(cell)
     if with_dates:
         tables["downtime"] = [
             [
@@ -146,7 +177,13 @@ def rule_tables(
     return {
         title: [
             rows[0],
-            *([spelt(v) if isinstance(v, str) else v for v in row] for row in rows[1:]),
+            *(
+                [
+                    spelt(v) if isinstance(v, str) and t != "attend" else v
+                    for t, v in zip(rows[0], row, strict=True)
+                ]
+                for row in rows[1:]
+            ),
         ]
         for title, rows in tables.items()
         if rows
@@ -154,16 +191,19 @@ def rule_tables(
 
 
 def _station_rows(cell: Cell) -> Rows:
-    if cell.station is None and cell.buffer is None and cell.max_wait is None:
+    """With routes, this table also gives the order of the line."""
+    given = cell.station, cell.buffer, cell.max_wait, cell.routes, cell.attend, cell.unbroken
+    if all(each is None for each in given):
         return []
-    none = np.full(len(cell.stations), np.inf)
-    limits = np.column_stack(
-        [none if each is None else each for each in (cell.buffer, cell.max_wait)]
-    )
-    return [["machine", "station", "buffer", "max wait"]] + [
-        [machine, cell.stations[station], *limits[station].tolist()]
-        for machine, station in zip(cell.machines, cell.station_index, strict=True)
-    ]
+    none, at = np.full(len(cell.stations), np.inf), cell.station_index
+    columns: dict[str, Any] = {"machine": cell.machines, "station": cell.station or cell.machines}
+    for title, limits in (("buffer", cell.buffer), ("max wait", cell.max_wait)):
+        columns[title] = (none if limits is None else limits)[at].tolist()
+    if cell.attend:
+        columns["attend"] = cell.attend
+    if cell.unbroken:
+        columns["unbroken"] = ["yes" if name in cell.unbroken else "no" for name in cell.machines]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _downtime_rows(cell: Cell) -> Rows:

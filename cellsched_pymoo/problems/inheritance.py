@@ -19,7 +19,8 @@ LIFTABLE = [name for name, rule in RULES.items() if rule.is_inherited]
 
 def checked_lift(lift: Any) -> set[str]:
     names = [lift] if isinstance(lift, str) or not isinstance(lift, Iterable) else lift
-    return {checks.one_of("rule to lift:", name, LIFTABLE) for name in names}
+    lifted = {checks.one_of("rule to lift:", name, LIFTABLE) for name in names}
+    return lifted | {name for name in LIFTABLE if lifted & RULES[name].needs.keys()}
 
 
 def successor(machine: str, cell: Cell) -> str:
@@ -37,7 +38,7 @@ def inherited_cell(cell: Cell, earlier: Cell, lifted: Collection[str]) -> Cell:
             cell = cell.with_extra_days(earlier.calendar.extra_days)
     for rule in held_by(Holder.CELL):
         is_missing = getattr(cell, rule.name) is None and getattr(earlier, rule.name) is not None
-        if is_missing and rule.name not in (*lifted, "downtime"):
+        if is_missing and rule.is_inherited and rule.name not in (*lifted, "downtime"):
             cell = _CARRIERS.get(rule.name, _with_values)(rule, cell, earlier)
     return cell
 
@@ -161,6 +162,32 @@ def _with_variation(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
     return cell.replace(variation=known[np.ix_(parts, _machine_places(cell, earlier))])
 
 
+def _with_crew(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    """Each keeps the machines that are still there. Anyone can work a machine that is new."""
+    if not isinstance(earlier.crew, Mapping):
+        return cell.replace(crew=earlier.crew)
+    olds = [earlier.machines[at] if at >= 0 else None for at in _machine_places(cell, earlier)]
+    pairs = list(zip(cell.machines, olds, strict=True))
+    return cell.replace(
+        crew={
+            person: [new for new, old in pairs if old in (None, *own)]
+            for person, own in earlier.crew.items()
+        }
+    )
+
+
+def _with_attend(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    words = earlier.attend or ()
+    words = (*words, words[0] if len(set(words)) == 1 else "all")
+    return cell.replace(attend=[words[at] for at in _machine_places(cell, earlier)])
+
+
+def _with_unbroken(rule: Rule, cell: Cell, earlier: Cell) -> Cell:
+    marks = [*(name in (earlier.unbroken or ()) for name in earlier.machines), False]
+    places = zip(cell.machines, _machine_places(cell, earlier), strict=True)
+    return cell.replace(unbroken=[name for name, at in places if marks[at]])
+
+
 def _machine_places(cell: Cell, earlier: Cell) -> list[int]:
     """For each machine, the earlier one of its name, or else the one that its station was."""
     names = zip(cell.machines, cell.station or cell.machines, strict=True)
@@ -175,4 +202,7 @@ _CARRIERS: dict[str, Callable[[Rule, Cell, Cell], Cell]] = {
     "station": _with_stations,
     "changeover": _with_changeovers,
     "variation": _with_variation,
+    "crew": _with_crew,
+    "attend": _with_attend,
+    "unbroken": _with_unbroken,
 }

@@ -64,6 +64,18 @@ def _calendar(cell: Cell, calendar: Any) -> Entries:
     return [(None, text.shown(calendar.start) + shifts), *own, *extra]
 
 
+def _crew(cell: Cell, crew: Any) -> Entries:
+    if isinstance(crew, int):
+        return [(None, str(crew))]
+    return [(name, "+".join(own)) for name, own in crew.items()]
+
+
+def _attend(cell: Cell, words: Any) -> Entries:
+    if len(set(words)) == 1:
+        return [(None, words[0])]
+    return list(zip(cell.machines, words, strict=True))
+
+
 _SPELLERS: dict[str, Callable[[Cell, Any], Entries]] = {
     "calendar": _calendar,
     "station": lambda cell, names: [
@@ -78,6 +90,10 @@ _SPELLERS: dict[str, Callable[[Cell, Any], Entries]] = {
     "failures": lambda cell, failures: [
         (name, ",".join(map(text.number, times))) for name, times in failures.items()
     ],
+    "routes": lambda cell, _: [(None, f"{cell._share_going_back:.0%}")],
+    "crew": _crew,
+    "attend": _attend,
+    "unbroken": lambda cell, machines: [(None, name) for name in machines],
     "past": lambda cell, past: [(None, _moment(cell, past.now))],
     "frozen": lambda cell, parts: [(None, cell.parts[part]) for part in parts],
     "precedence": lambda cell, pairs: [(cell.parts[a], cell.parts[b]) for a, b in pairs],

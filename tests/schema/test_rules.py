@@ -24,7 +24,7 @@ from cellsched_pymoo import (
 from cellsched_pymoo.algorithms import EDD, solve_cpsat
 from cellsched_pymoo.io import Result
 from cellsched_pymoo.problems.stated import in_words
-from cellsched_pymoo.schema.rules import RULES, Holder, Method, held_by, in_force
+from cellsched_pymoo.schema.rules import RULES, Holder, Method, held_by, in_force, usual_dispatch
 
 from support import ROOT
 
@@ -50,6 +50,22 @@ EXAMPLES = {
     "downtime": ({"downtime": {"Mill": [(12, 15)]}}, ["--down", "Mill=12..15"], "Mill 12..15"),
     "variation": ({"variation": {"Mill": 0.2}}, ["--variation", "Mill=20%"], "Mill 0.2"),
     "failures": ({"failures": {"Saw": (40, 3)}}, ["--failures", "Saw=40,3"], "Saw 40,3"),
+    "routes": (
+        {"routes": [[("Saw", 1), ("Mill", n), ("Saw", 2), ("Drill", 5 - n)] for n in range(1, 5)]},
+        None,
+        "33% of the moves",
+    ),
+    "crew": (
+        {"crew": {"Setter": ["Saw", "Mill"], "Driller": ["Drill"]}},
+        ["--crew", "Setter=Saw+Mill", "--crew", "Driller=Drill"],
+        "Setter Saw+Mill",
+    ),
+    "attend": (
+        {"crew": 1, "attend": {"Mill": "none"}},
+        ["--crew", 1, "--attend", "Mill=none"],
+        "Mill none",
+    ),
+    "unbroken": ({"unbroken": "Drill"}, ["--unbroken", "Drill"], "pause on Drill"),
     "dispatch": ({"dispatch": "fifo"}, ["--dispatch", "fifo"], "fifo"),
     "timing": ({"timing": "pull"}, ["--timing", "pull"], "pull"),
     "safety": ({"timing": "pull", "safety": 1}, ["--timing", "pull", "--safety", 1], "1 early"),
@@ -124,13 +140,15 @@ def test_it_is_stated_stored_and_documented(name, tmp_path):
 @pytest.mark.parametrize("names", [*combinations(RULES, 1), *combinations(RULES, 2)], ids="+".join)
 def test_a_mix_is_refused_or_every_engine_times_it_as_the_reference_does(names):
     given = {key for name in names for key in EXAMPLES[name][0]}
-    if any(given & set(RULES[name].clashes) for name in given):
+    dispatch = "fifo" if "dispatch" in given else usual_dispatch(given)
+    clashes = dispatch != "backfill" and any(given & set(RULES[name].clashes) for name in given)
+    if clashes or any(dispatch not in RULES[name].dispatches for name in given):
         with pytest.raises(ValueError, match=r"go with|cannot be kept|no order of work"):
             problem_with(*names)
-    elif set(names) != {"past", "station"}:  # That past was worked on a single mill.
+    elif set(names) not in ({"past", "station"}, {"past", "routes"}):  # That past is of BASE.
         problem = problem_with(*names, objectives=("mean_wip", "underutilization", "flow_time"))
         metrics = [problem.schedule(x).metrics for x in EVERY_ORDER]
-        assert (problem.values(EVERY_ORDER) > 0).all()
+        assert (problem.values(EVERY_ORDER) >= 0).all()
         problem.scenarios = 0
         expected = np.array([[row[name] for name in problem.objectives] for row in metrics])
         for copies in (1, 3):  # A large batch may go to another kernel.

@@ -7,6 +7,7 @@ from ...model import checks
 from ...model.cell import Cell
 from .drafts.calendar_tables import take_calendar
 from .drafts.changeovers import read_changeovers
+from .drafts.crew import with_crew
 from .drafts.draft import Draft, unified
 from .drafts.grid import read_grid
 from .drafts.operations import lists_operations, read_operations
@@ -22,9 +23,9 @@ from .tables.kinds import Sheets, headed_table
 from .tables.orientation import with_parts_in_rows
 from .tables.selection import selected
 from .values.numbers import Numbers
-from .words import TIMES, role_of, split_unit
+from .words import TIMES, as_name, role_of, split_unit
 
-_SIDES = ("stations", "downtime")
+_SIDES = ("stations", "downtime", "crew")
 _TABLES = ("setup", "transport", "part", "orders", "changeover", *_SIDES)
 _SELECTED = ("processing", "part", "orders")
 
@@ -67,6 +68,9 @@ def assemble(sheets: Sheets, context: Context) -> tuple[Cell, str | None]:
         [table for own in by_kind.values() for table in own], sheets.main.separator, context
     )
 
+    for table in by_kind["stations"][:1] if context.is_stamped and is_list else ():
+        if table.headings[:2] == ["machine", "station"]:
+            context.stamped_line = {as_name(row[0]): as_name(row[1]) for row in table.rows}
     draft = _joined(draft, by_kind, is_list, numbers)
     if not draft.times["processing"].any():
         raise CellFileError(f"{sheets.main.source} holds no times: every machine is blank or 0.")
@@ -88,6 +92,8 @@ def assemble(sheets: Sheets, context: Context) -> tuple[Cell, str | None]:
             cell = with_stations(cell, table, numbers, is_cut)
         for table in by_kind["downtime"]:
             cell = with_downtime(cell, table, numbers, is_cut)
+        for table in by_kind["crew"]:
+            cell = with_crew(cell, table, context, is_cut)
     return cell, numbers.unit
 
 

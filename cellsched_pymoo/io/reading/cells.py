@@ -107,12 +107,13 @@ def _contents(path: str | PathLike[str]) -> bytes:
 
 
 def _vocabulary(opening: str, source: str, context: Context) -> Vocabulary:
-    """A file from `write_cell` has its parts in rows, and uses the words of its own version."""
-    stamp = re.match(rf'"?(?:# )?{CELL.name} version (\d{{1,9}})', opening)
+    """A file from `write_cell` says how it is laid out, and uses the words of its own version."""
+    stamp = re.match(rf'"?(?:# )?{CELL.name} version (\d{{1,9}})( by operation)?', opening)
     if stamp:
         CELL.check_version(int(stamp[1]), source)
         context.is_stamped = True
-        context.options = replace(context.options, layout=context.options.layout or "parts_in_rows")
+        layout = "operations" if stamp[2] else "parts_in_rows"
+        context.options = replace(context.options, layout=context.options.layout or layout)
     own = context.options.vocabulary
     return with_own(own) if own else built_in(is_basic=bool(stamp and stamp[1] == "1"))
 

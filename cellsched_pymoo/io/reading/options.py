@@ -91,6 +91,7 @@ class Context:
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
         self.is_stamped = False  # written by `write_cell`
+        self.stamped_line: dict[str, str] = {}  # the station of each machine in such a file
         self.notes: dict[Note, None] = {}
         self.is_joined = False  # Orders pick among the products.
         self.calendar: Calendar | None = None  # once a date has needed it

@@ -15,7 +15,7 @@ from typing import Any
 from ...model import checks
 
 # These are not the role of a column, and a word may be in several of them.
-_OTHER_KINDS = ("filler", "per", "piece", "pieces", "lot", "amount", "work", "closed")
+_OTHER_KINDS = ("no", "filler", "per", "piece", "pieces", "lot", "amount", "work", "closed")
 _SMALL_WORDS = ("of", "de", "di", "do", "da")
 _PLAIN_LETTERS = str.maketrans("\u0131\u0142\u00f8", "ilo")
 

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from cellsched_pymoo import read_cell, write_cell
+from cellsched_pymoo import Cell, read_cell, write_cell
 from cellsched_pymoo.io import read_with_notes
 
 ROUTINGS = [["product", "Saw", "Press"], ["Lid", 2, 5], ["Base", 4, 1], ["Ring", 3, 3]]
@@ -246,7 +246,6 @@ def test_a_column_of_numbers_is_not_a_machine_in_silence(saved, values, oddity):
             "Tilaus,Kone,Aika\n7001,Saha,4\n7001,Pora,2\n7002,Saha,5\n7002,Pora,3\n",
             ["Saha", "Pora"],
         ),
-        (PLANT, None),
         ("part,Saw,qty\nA,1,2.5\nB,2,1\n", ["Saw"]),
         ("part,Saw,due\nA,1,2099-01-05\nB,2,2099-01-06\n", ["Saw"]),
     ],
@@ -427,3 +426,29 @@ def test_orders_for_other_products_are_named_before_the_routes_are_judged(saved)
     circle = "product,machine,time\nA,Saw,1\nA,Press,1\nB,Press,1\nB,Saw,1\n"
     with pytest.raises(ValueError, match="names none of the products"):
         read_cell(saved(circle), orders=saved("order,product,qty\nW1,C,3\n", "orders.csv"))
+
+
+def test_routes_come_with_no_option_and_a_job_shop_is_named(saved):
+    reading = read_with_notes(
+        saved("part,step,machine,time\nx,1,A,1\nx,2,B,2\ny,1,B,3\ny,2,A,4\ny,3,A,1")
+    )
+    assert reading.cell == Cell(
+        routes={"x": [("A", 1), ("B", 2)], "y": [("B", 3), ("A", 5)]},
+        machines=reading.cell.machines,
+    )
+    assert "50% of the moves go back" in doubts(reading) and "--machines" in doubts(reading)
+
+
+@pytest.mark.parametrize(
+    "crew",
+    [
+        [["Name", "Machines"], ["Setter 1", "Saw; Mill"], ["Setter 2", "mill"]],
+        [["Name", "Saw", "Mill"], ["Setter 1", "x", "yes"], ["Setter 2", "no", 1]],
+        [["Name", "Machine"], ["Setter 1", "Saw"], [None, "Mill"], ["Setter 2", "Mill"]],
+    ],
+)
+def test_a_crew_is_a_sheet(saved, crew):
+    path = saved(
+        workbook(times=[["part", "Saw", "Mill"], ["A", 1, 2], ["B", 3, 4]], Crew=crew), "cell.xlsx"
+    )
+    assert clean(path).crew == {"Setter 1": ("Saw", "Mill"), "Setter 2": ("Mill",)}

@@ -278,11 +278,6 @@ REFUSED = [
     ("part,A,B\nx,,\ny,,", "holds no times"),
     ("part,A,B", "holds no times"),
     ("", "is empty"),
-    (
-        "part,step,machine,time\nx,1,A,1\nx,2,B,1\ny,1,B,1\ny,2,A,1",
-        r"no flow line: x \(line 3\) goes from A to B; y",
-    ),
-    ("part,machine,time\nx,A,1\nx,A,2", "line 3.*visited twice"),
     ("part,machine,time,due\nx,A,1,5\nx,B,2,6", "line 3, column due: '6' differs from line 2"),
     ("2 2\n0 1 1 1\n1 1 0 1", "line 3.*no flow line"),
     ("3 3\n6 1 2\n8 0 7", "line 1.*do not fit"),

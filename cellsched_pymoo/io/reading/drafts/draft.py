@@ -3,11 +3,13 @@
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import add
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ....model import checks, text
+from ....model.routes import Step
 from ..options import CellFileError, Context
 from ..sheets.sheet import Table
 from ..words import folded
@@ -28,6 +30,7 @@ class Draft:
     for_lot: list[bool] | None = None  # by machine: its times are for the whole lot
     station: list[str] | None = None
     left_out: set[str] = field(default_factory=set)  # the parts that use none of the machines
+    routes: list[list[Step]] | None = None  # where some go back; `times` then has their sums
 
     def of_parts(self, rows: list[int], names: list[str] | None) -> "Draft":
         """These rows, under those names."""
@@ -36,7 +39,10 @@ class Draft:
             for each in (self.data, self.details)
         )
         times = {kind: table[rows] for kind, table in self.times.items()}
-        return dataclasses.replace(self, times=times, parts=names, data=data, details=details)
+        routes = self.routes and [self.routes[row] for row in rows]
+        return dataclasses.replace(
+            self, times=times, parts=names, data=data, details=details, routes=routes
+        )
 
     def arguments(self, context: Context) -> dict[str, Any]:
         """For `Cell`, whose times are for one piece and whose quantities are whole."""
@@ -48,7 +54,13 @@ class Draft:
             context.say("A quantity that is not whole is one lot, with the time of all of it.")
             details["amount"] = [text.number(amount) for amount in quantity]
         factor = np.where(self.for_lot or False, 1, quantity[:, None]) / pieces[:, None]
-        scaled = {"processing": processing * factor, "quantity": pieces}
+        scaled: dict[str, Any] = {"processing": processing * factor, "quantity": pieces}
+        if self.routes is not None:
+            scaled |= {
+                "processing": None,
+                "setup": None,
+                "routes": self._scaled_routes(factor[:, 0]),
+            }
         names = {"parts": self.parts, "machines": self.machines, "station": self.station}
         dates = [getattr(time, "moment", "") for time in self.data.get("due", ())]
         return {
@@ -59,6 +71,21 @@ class Draft:
             "details": details,
             "due_dates": dates,
         }
+
+    def _scaled_routes(self, factors: np.ndarray) -> list[list[Step]]:
+        """A setup from a sheet of its own is needed at each visit."""
+        table, place = self.times.get("setup"), {n: m for m, n in enumerate(self.machines or ())}
+
+        def scaled(step: Step, part: int) -> Step:
+            more = [
+                0 if table is None else table[part, place[name]].item() for name in step.machines
+            ]
+            processing = tuple(time * factors[part].item() for time in step.processing)
+            return Step(
+                step.machines, processing, tuple(map(add, step.setup, more)), step.transport
+            )
+
+        return [[scaled(step, part) for step in own] for part, own in enumerate(self.routes or ())]
 
 
 def match_names(table: Table, what: str, found: list[str], known: list[str]) -> list[int]:

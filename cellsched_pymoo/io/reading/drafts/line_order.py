@@ -7,14 +7,18 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TypeAlias
 
+import numpy as np
+
+from ....model.routes import line_order
 from ....model.text import shared_beginning
-from ..options import CellFileError, Context, option
+from ..options import Context, option
 from ..roles.columns import kind_in
 from ..sheets.sheet import Table
 from ..words import is_among
 
 # By part, its steps in order; each step is the rows of its alternative machines.
 Routes: TypeAlias = dict[str, list[list[int]]]
+_JOB_SHOP = 1 / 3  # of the moves, going back
 
 
 def stations_of(routes: Routes, machines: list[str], names: list[str] | None) -> dict[str, str]:
@@ -50,28 +54,36 @@ def line_of(
     has_steps: bool,
     given: list[str] | None,
     context: Context,
-) -> list[str]:
-    """The order of stations that fits every route. `stations` has that of each row."""
+) -> tuple[list[str], bool]:
+    """The order of the stations, and whether some route goes against it.
+
+    `stations` has that of each row.
+    """
     seen = list(dict.fromkeys(stations[step[0]] for steps in routes.values() for step in steps))
-    moves: dict[tuple[str, str], str] = {}
-    if has_steps or given is None:
-        for part, steps in routes.items():
-            for (first, *_), (second, *_) in pairwise(steps):
-                if (stations[first], stations[second]) not in moves:
-                    moves[stations[first], stations[second]] = (
-                        f"{part} ({table.row_places[second]})"
-                    )
-    fixed = dict.fromkeys(pairwise(given or ()), "the given line")
+    paths = [[stations[step[0]] for step in steps] for steps in routes.values()]
+    is_revisited = any(len(set(path)) < len(path) for path in paths)
+    is_ordered = has_steps or given is None or is_revisited
+    moves = dict.fromkeys(move for path in paths for move in pairwise(path) if is_ordered)
+    fixed = dict.fromkeys(pairwise(given or ()))
     try:
         line = _sorted(seen, fixed | moves)
-    except CycleError as cycle:
-        steps_taken = "; ".join(
-            f"{(fixed | moves)[a, b]} goes from {a} to {b}" for a, b in pairwise(cycle.args[1])
-        )
-        remedy = cutting_remedy(table, routes, stations, context)
-        if not has_steps and given is None:
-            remedy = f"If the rows are in no order, give {option('machines', seen)}. {remedy}"
-        raise CellFileError(f"{table.source} is no flow line: {steps_taken}. {remedy}") from None
+    except CycleError:
+        line = given or line_order(paths)
+        if has_steps or is_revisited:
+            context.say("Some routes turn back, or come to a machine again.")
+        else:
+            context.warn(
+                "The rows are taken to be in the order of each route, and some routes then turn "
+                f"back. If the rows are in no order, give {option('machines', line)}."
+            )
+        place = {name: index for index, name in enumerate(line)}
+        share = np.mean([place[b] < place[a] for path in paths for a, b in pairwise(path)])
+        if share > _JOB_SHOP:
+            context.warn(
+                f"{share:.0%} of the moves go back along the line. That is a job shop, for which "
+                f"other tools find better plans. {cutting_remedy(table, routes, stations, context)}"
+            )
+        return line, True
     if all(move in fixed | moves for move in pairwise(line)):
         context.say(f"The line is {', '.join(line)}: the one order that fits every route.")
     else:
@@ -80,7 +92,7 @@ def line_of(
             f"Several orders of machines fit every route, and give the same timetable; this is "
             f"one. For another, change {option('machines', line)}."
         )
-    return line
+    return line, False
 
 
 def cutting_remedy(table: Table, routes: Routes, stations: list[str], context: Context) -> str:
@@ -92,8 +104,7 @@ def cutting_remedy(table: Table, routes: Routes, stations: list[str], context: C
         cut = ([each for each in path if each in (*kept, station)] for path in paths)
         with contextlib.suppress(CycleError):
             kept = _sorted([*kept, station], {move for path in cut for move in pairwise(path)})
-    remedy = "Correct the routes"
-    remedy += f", or cut one cell out of them, as with {option('machines', kept)}" if kept else ""
+    remedy = f"Cut one cell out of it, as with {option('machines', kept or ['A', 'B'])}"
     for column in range(len(table.headings)):
         if (
             kind_in(table, column, context) == "status"

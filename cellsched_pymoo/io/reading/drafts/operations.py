@@ -5,6 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ....model.routes import Step
 from ....util.arrays import Array
 from ..options import CellFileError, Context, listed, option
 from ..roles.columns import Roles, given_role, kind_in, only_column, roles_of
@@ -13,7 +14,7 @@ from ..tables.totals import without_total_rows
 from ..values.numbers import Numbers, durations, heading_unit, parsed
 from ..words import TIMES, as_name, role_of, unit_of
 from .draft import Draft, Wanted, match_names, unified
-from .line_order import Routes, cutting_remedy, line_of, stations_of
+from .line_order import Routes, line_of, stations_of
 from .part_data import details, headed, part_data, require_processing, times_said, unit_of_times
 
 
@@ -42,18 +43,19 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
 
     named = None if station_column is None else _machines(table, station_column, context)
     routes = _routes(table, roles, owners, machines, named, numbers)
+    rows = [[row for step in steps for row in step] for steps in routes.values()]
+    by_row, is_for_lot = _times(table, roles, numbers)
+    if not context.is_stamped:
+        _add_up_repeats(table, routes, machines, by_row, context)
     station = stations_of(routes, machines, named)
     order = given and list(
         dict.fromkeys(station[machine] for machine in given if machine in station)
     )
+    if context.stamped_line.keys() >= station.keys():
+        station, order = context.stamped_line, list(dict.fromkeys(context.stamped_line.values()))
     stations = [station[machine] for machine in machines]
-    _refuse_second_visits(table, machine_column, routes, stations, context)
-    place = {
-        name: index
-        for index, name in enumerate(
-            line_of(table, routes, stations, "step" in roles, order, context)
-        )
-    }
+    in_line, goes_back = line_of(table, routes, stations, "step" in roles, order, context)
+    place = {name: index for index, name in enumerate(dict.fromkeys([*in_line, *station.values()]))}
     line = sorted(station, key=lambda machine: place[station[machine]])
     check_size(table.source, 0, len(line))
     if len(place) < len(line):
@@ -62,14 +64,18 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
             f"Machines at one step are alternatives. These stations have several: {listed(shared)}."
         )
 
-    at = (
-        match_names(table, "part", owners, list(routes)),
-        match_names(table, "machine", machines, line),
+    parts, columns = (
+        np.array(match_names(table, *each))
+        for each in (("part", owners, list(routes)), ("machine", machines, line))
     )
-    by_row, is_for_lot = _times(table, roles, numbers)
-    times = {kind: np.zeros((len(routes), len(line))) for kind in by_row}
-    for kind, values in by_row.items():
-        times[kind][at] = values
+    used = np.array([row for steps in routes.values() for step in steps for row in step])
+    times = {
+        kind: np.zeros((len(routes), len(line)))
+        for kind in by_row
+        if kind == "processing" or not goes_back
+    }
+    for kind, values in times.items():
+        np.add.at(values, (parts[used], columns[used]), by_row[kind][used])
     for name in place if "transport" in times else ():  # It is into the station, on any machine.
         own = [station[machine] == name for machine in line]
         times["transport"][:, own] = times["transport"][:, own].max(axis=1, keepdims=True)
@@ -82,7 +88,6 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
     for column, fate in fates.items():
         if column is not None:
             context.fate(table.source, table.column_places[column], fate)
-    rows = [[row for step in steps for row in step] for steps in routes.values()]
     data = {
         role: [_agreed(table, roles.index(role), own, values) for own in rows]
         for role, values in part_data(table, roles, numbers, is_for_lot, owners).items()
@@ -102,7 +107,21 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
         [is_for_lot] * len(line),
         [station[m] for m in line],
         left_out,
+        _steps(routes, machines, by_row) if goes_back else None,
     )
+
+
+def _steps(routes: Routes, machines: list[str], times: dict[str, Array]) -> list[list[Step]]:
+    """A row with no time is no operation."""
+    none = np.zeros(len(machines))
+    processing, setup, transport = (times.get(kind, none).tolist() for kind in TIMES)
+
+    def step(rows: list[int]) -> Step:
+        options = ((machines[row], processing[row], setup[row]) for row in rows)
+        return Step._make([*zip(*options, strict=True), max(transport[row] for row in rows)])
+
+    worked = ([[row for row in rows if processing[row]] for rows in own] for own in routes.values())
+    return [[step(rows) for rows in own if rows] for own in worked]
 
 
 def _with_units(table: Table, context: Context) -> Table:
@@ -312,17 +331,27 @@ def _differ_in_component(table: Table, first: int, second: int, context: Context
     return "component" in kinds
 
 
-def _refuse_second_visits(
-    table: Table, column: int, routes: Routes, stations: list[str], context: Context
+def _add_up_repeats(
+    table: Table, routes: Routes, machines: list[str], times: dict[str, Array], context: Context
 ) -> None:
+    """Steps that follow one another on the same machines become one."""
     for part, steps in routes.items():
-        visited: set[str] = set()
-        for row, *_ in steps:
-            if stations[row] in visited:
-                remedy = cutting_remedy(table, routes, stations, context)
-                complaint = f"is visited twice by {part!r}, which a flow line does not allow."
-                raise table.error(row, column, f"{complaint} Join the two operations. {remedy}")
-            visited.add(stations[row])
+        kept = steps[:1]
+        for step in steps[1:]:
+            rows = {machines[row]: row for row in kept[-1]}
+            if rows.keys() != {machines[row] for row in step}:
+                kept.append(step)
+                continue
+            for row in step:
+                for values in times.values():
+                    values[rows[machines[row]]] += values[row]
+                if table.rows[row] == table.rows[rows[machines[row]]]:
+                    context.warn(
+                        f"{table.row_places[row].capitalize()} repeats an earlier row of {part!r}, "
+                        "and their times add up. If it is a duplicate, remove it."
+                    )
+            context.say("Steps that follow one another on one machine add up.")
+        routes[part] = kept
 
 
 def _times(table: Table, roles: Roles, numbers: Numbers) -> tuple[dict[str, Array], bool]:

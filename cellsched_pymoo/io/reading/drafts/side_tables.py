@@ -12,6 +12,7 @@ from ..tables.kinds import STATION_ROLES
 from ..values.dates import is_date, moments
 from ..values.numbers import Numbers, durations, parsed
 from ..words import as_name, folded, side_role_of
+from .crew import is_yes
 from .draft import match_names
 
 _FATES = {
@@ -92,6 +93,12 @@ def with_stations(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> C
         cell = _with_variation(cell, table, roles, names, numbers)
     if {"between_failures", "repair"} & set(roles):
         cell = _with_failures(cell, table, roles, names, numbers)
+    if "attend" in roles:
+        words = zip(names, table.column(roles.index("attend")), strict=True)
+        cell = cell.replace(attend={name: as_name(word).casefold() for name, word in words if word})
+    if "unbroken" in roles:
+        marks = zip(names, table.column(roles.index("unbroken")), strict=True)
+        cell = cell.replace(unbroken=[name for name, mark in marks if is_yes(mark)])
     return cell.with_parallel(wanted)
 
 

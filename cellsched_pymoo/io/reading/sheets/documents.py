@@ -39,7 +39,8 @@ def cell_arguments(document: Any, source: str, context: Context) -> dict[str, An
         return None
     fields = {key: _argument(key, document) for key in document}
     matrix = next((document[key] for key, name in fields.items() if name == "processing"), None)
-    if not (isinstance(matrix, list) and all(isinstance(row, list) for row in matrix)):
+    is_matrix = isinstance(matrix, list) and all(isinstance(row, list) for row in matrix)
+    if not (is_matrix or (matrix is None and _are_routes(document.get("routes")))):
         return None
     arguments: dict[str, Any] = {}
     for key, name in fields.items():
@@ -140,6 +141,13 @@ def document_sheet(document: Any, source: str, context: Context) -> Sheet:
         )
     raise CellFileError(
         f'{source} holds no times. Give them as {{"processing": [[4, 2], [3, 1]]}}.'
+    )
+
+
+def _are_routes(value: Any) -> bool:
+    routes = list(value.values()) if isinstance(value, dict) else value
+    return _is_table(routes) and all(
+        _is_table(own) and isinstance(own, list) and isinstance(own[0], list) for own in routes
     )
 
 

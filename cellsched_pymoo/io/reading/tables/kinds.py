@@ -12,8 +12,8 @@ from ..words import TIMES, kind_of, role_of, sheet_kind_of, side_role_of, split_
 from .header import find_table
 
 STATION_ROLES = {"machine", "station", "buffer", "max_wait", "count"}
-STATION_ROLES |= {"variation", "between_failures", "repair"}
-_BY_TITLE = ("stations", "downtime", "shifts", "holidays", "calendar", "orders")
+STATION_ROLES |= {"variation", "between_failures", "repair", "attend", "unbroken"}
+_BY_TITLE = ("stations", "downtime", "shifts", "holidays", "calendar", "orders", "crew")
 
 
 @dataclass
@@ -53,6 +53,8 @@ def _kind_of_header(entries: list[str]) -> str | None:
     if not filled or is_value(filled[0]):
         return None
     roles = [side_role_of(entry) for entry in filled]
+    if roles[0] == "person" and not any(map(is_value, filled)):
+        return "crew"
     if {"down_from", "down_to"} <= set(roles):
         return "downtime"
     if {"days", "from", "to"} <= set(roles) or roles == ["machine", "shifts"]:
