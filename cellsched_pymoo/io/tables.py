@@ -7,6 +7,7 @@ import numpy as np
 from ..fronts.result import Result
 from ..model.objectives import OBJECTIVES, unit_of_objective
 from ..model.schedule import Schedule
+from ..schema.rules import BACKFILL
 from ..util.arrays import Array
 from .spreadsheets import Rows
 
@@ -59,7 +60,7 @@ def timetable_rows(schedule: Schedule) -> Iterator[list[object]]:
         "machine": np.array(cell.machines, object)[own.machine],
         "start": own.start,
         "finish": own.finish,
-        "setup": cell.setup[own.part, own.machine],
+        "setup": own.setup,
         "wait": own.wait,
     }
     if cell.changeover is not None:
@@ -69,5 +70,7 @@ def timetable_rows(schedule: Schedule) -> Iterator[list[object]]:
     if cell.calendar is not None:
         columns["starts at"] = cell.calendar.dates(own.start, are_starts=True)
         columns["ends at"] = cell.calendar.dates(own.finish, are_starts=False)
+    if schedule.dispatch == BACKFILL:
+        columns |= {"step": own.step + 1, "crew": np.array([*cell._people, ""], object)[own.crew]}
     yield list(columns)
     yield from map(list, zip(*(column.tolist() for column in columns.values()), strict=True))

@@ -1,7 +1,7 @@
 """schedule.xlsx: the plan for the planner, and a list for each machine."""
 
 from ..fronts.result import Result
-from ..model.lists import machine_list, release_rows, risk_rows
+from ..model.lists import machine_list, person_list, release_rows, risk_rows
 from ..problems.difference import Difference
 from ..problems.replanning import changes
 from .spreadsheets import MAX_TEXT, Rows, sheet_titles, xlsx_bytes
@@ -12,7 +12,12 @@ MAX_OPERATIONS = 100_000  # Beyond these, a workbook is slow to write and to ope
 
 def workbook_bytes(result: Result) -> bytes:
     schedule, cell, unit = result.schedule, result.cell, result.unit
-    notes = [*filter(None, [result._promise, result._risk_summary, result._more_moves])]
+    notes = [
+        *filter(
+            None,
+            [result._promise, schedule._broken_waits, result._risk_summary, result._more_moves],
+        )
+    ]
     notes += [*result.losses, *changes(schedule)]
     sheets: dict[str, Rows] = {
         "Summary": [],
@@ -40,6 +45,11 @@ def workbook_bytes(result: Result) -> bytes:
         for machine, title in enumerate(sheet_titles(cell.machines, sheets)):
             sheets[title] = machine_list(schedule, machine, unit)
             headings[title] = cell.machines[machine]
+        for person, title in enumerate(sheet_titles(cell._people, sheets)):
+            sheets[title], headings[title] = (
+                person_list(schedule, person, unit),
+                cell._people[person],
+            )
     header = ["objective", "chosen", f"today ({result.today_name})", "gain %", "unit"]
     sheets["Summary"] = [header, *summary_rows(result), *([note] for note in notes)]
     return xlsx_bytes(sheets, headings=headings)

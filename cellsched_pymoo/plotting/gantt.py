@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..model import Schedule
+from ..model.lists import attended_until
 from ..util.arrays import Array
 from .style import FILLS, PLAIN, bar_names, height_for, legend, machine_rows, time_axis
 
@@ -35,18 +36,22 @@ def plot_gantt(
     window: tuple[float, float] | None = None,
     unit: str | None = None,
 ) -> Axes:
-    """One row a machine. Colours follow the family, or else the place in the sequence.
+    """One row a machine or person. Colours follow the family, or else the place in the sequence.
 
     Bars are named where the name fits; `window` shows a stretch of time, to make room for more.
     `unit` is that of the times, for the axis of a cell without a calendar.
     """
     cell = schedule.cell
-    ax = machine_rows(ax, cell, gantt_size(schedule))
+    ax = machine_rows(ax, cell, gantt_size(schedule), cell._people)
     left, right = window or (0, schedule.metrics["makespan"] * 1.01)
     own = schedule._operations
     (entries,) = np.nonzero((own.vacated > left) & (own.changeover_start < right))
     entries = entries[np.argsort(own.part[entries], kind="stable")]
+    # The crew has rows below the machines. There, an operation ends when it lets its person go.
+    n_bars, entries = len(entries), np.append(entries, entries[own.crew[entries] >= 0])
     own, states = own.where(entries), schedule._states[entries]
+    own.finish[n_bars:] = attended_until(cell, own)[n_bars:]
+    own.machine[n_bars:] = cell.n_machines + own.crew[n_bars:]
     part, machine, start, begun = own.part, own.machine, own.start, own.setup_finish
     finish = own.finish
     n_alike = 1 if cell.family is not None else _parts_per_colour(len(set(part)))
@@ -98,7 +103,7 @@ def gantt_size(schedule: Schedule) -> tuple[float, float]:
     width = float(np.clip(0.42 * cell.n_parts, 12, 22))
     length = _LETTER * _FONT * max(map(len, names))
     typical = (
-        np.nanquantile(schedule.finish - schedule.start, 0.25)
+        np.quantile(schedule._operations.finish - schedule._operations.start, 0.25)
         * 60
         * width
         / schedule.metrics["makespan"]

@@ -59,11 +59,13 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], above: bool = False)
 
 
 def height_for(cell: Cell, row: float = 0.32) -> float:
-    return max(3, 1.8 + min(row * cell.n_machines, 30))
+    return max(3, 1.8 + min(row * (cell.n_machines + len(cell._people)), 30))
 
 
-def machine_rows(ax: Axes | None, cell: Cell, size: tuple[float, float]) -> Axes:
-    """Axes with one row a machine, first on top, and the bottleneck marked."""
+def machine_rows(
+    ax: Axes | None, cell: Cell, size: tuple[float, float], people: Sequence[str] = ()
+) -> Axes:
+    """Axes with one row a machine, first on top, and the bottleneck marked; then the people."""
     ax = framed(ax, size, "x")
     names = [
         short(name if name.startswith(station) else f"{station}: {name}")
@@ -72,13 +74,16 @@ def machine_rows(ax: Axes | None, cell: Cell, size: tuple[float, float]) -> Axes
             cell.machines, cell.station or cell.machines, cell.at_bottleneck, strict=True
         )
     ]
-    font = min(10, 0.8 * 72 * ax.bbox.height / ax.figure.dpi / cell.n_machines)
-    ax.set_yticks(range(cell.n_machines), names, fontsize=font, **PLAIN)
+    names += map(short, people)
+    font = min(10, 0.8 * 72 * ax.bbox.height / ax.figure.dpi / len(names))
+    ax.set_yticks(range(len(names)), names, fontsize=font, **PLAIN)
     for machine in np.flatnonzero(cell.at_bottleneck):
         ax.get_yticklabels()[machine].set_fontweight("bold")
     for machine in np.flatnonzero(np.diff(cell.station_index)) if cell.station else ():
         ax.axhline(machine + 0.5, color="#9aa5b1", linewidth=0.8)
-    ax.set_ylim(cell.n_machines - 0.5, -0.5)
+    if people:
+        ax.axhline(cell.n_machines - 0.5, color=GREY, linewidth=1.2)
+    ax.set_ylim(len(names) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     return ax
 

@@ -59,6 +59,8 @@ def report_bytes(result: Result) -> bytes:
         "clock": cell.calendar
         and _clock(cell.calendar, cell, 4 * end if cell._varies else end, end),
         "now": result.problem.past and result.problem.past.now,
+        "people": cell._people,
+        "attend": cell.attend,
         "stations": cell.station,
         "hasBuffers": cell.buffer is not None,
         "bottleneck": np.flatnonzero(cell.at_bottleneck).tolist(),
@@ -107,12 +109,15 @@ def _difference(result: Result) -> list[list[list[str]]]:
 
 
 def _times(cell: Cell, per_unit: float) -> dict[str, Any]:
-    works = (cell.processing > 0).astype(int).tolist()
-    return {
-        "busy": _whole(cell.busy, per_unit),
-        "setup": _whole(cell.setup, per_unit),
-        "works": works,
-    }
+    """[machine][part]: the busy time and the setup of each step that could be worked there."""
+    steps = cell.ticks.steps
+    visits: list[list[list[Any]]] = [[[] for _ in cell.parts] for _ in cell.machines]
+    times = _whole(np.column_stack([steps.busy, steps.setup]) / cell.ticks.per_unit, per_unit)
+    for machine, part, own in zip(
+        steps.machine.tolist(), steps.part[steps.step].tolist(), times, strict=True
+    ):
+        visits[machine][part].append(own)
+    return {"visits": visits}
 
 
 def _clock(calendar: Calendar, cell: Cell, end: float, drawn: float) -> dict[str, Any]:
@@ -184,23 +189,29 @@ def _point(schedule: Schedule, per_unit: float) -> dict[str, Any]:
     def steps(times: Array) -> Array:
         return np.rint(times * per_unit)
 
-    start, finish, at = steps(own.start), steps(own.finish), (own.part, own.machine)
-    works = ~np.isnan(schedule.start[sequence].T)
+    start, finish, routes = steps(own.start), steps(own.finish), cell.ticks.steps
+    machine_of = np.empty(len(entries), int)
+    machine_of[routes.route[own.part] + schedule._operations.step[entries]] = own.machine
+    options = np.lexsort((np.argsort(sequence)[routes.part[routes.step]], routes.machine))
+    is_taken = (machine_of[routes.step] == routes.machine)[options]
+    busy, setup = (
+        steps(each[options[is_taken]] / cell.ticks.per_unit) for each in (routes.busy, routes.setup)
+    )
     # By machine, and then in sequence order. Those that are 0 throughout are left out.
     lengths = {
         "gaps": start - np.append(0, finish[:-1]),
         "changeoverWork": steps(own.changeover),
         "changeovers": start - steps(own.changeover_start),
-        "pauses": finish - start - steps(cell.busy[at]),
-        "setupPauses": steps(own.setup_finish) - start - steps(cell.setup[at]),
+        "pauses": finish - start - busy,
+        "setupPauses": steps(own.setup_finish) - start - setup,
+        "crew": own.crew + 1,
         "blocked": steps(own.blocked),
         "states": np.select([states == "done", states == "running"], [1, 2]),
     }
-    able = cell.processing[sequence].T > 0
     detail = {
         "sequence": sequence.tolist(),
         **{name: _whole(each, 1) for name, each in lengths.items() if each.any()},
-        "elsewhere": None if cell.station is None else _whole(~works[able], 1),
+        "elsewhere": None if cell.station is None else _whole(~is_taken, 1),
         "completion": _whole(schedule.completion, per_unit),
         "entry": _whole(schedule.entry, per_unit),
         "late": schedule.late_parts,

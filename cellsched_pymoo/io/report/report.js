@@ -111,7 +111,7 @@ function drawFigures() {
   });
   fillTable($("figures"), ["", "This point", "Today", "Gain"], rows);
   const losses = Object.entries(point.metrics).filter(([name, value]) => value > data.today.metrics[name] + 1e-9 * Math.abs(value)
-    && (!["wip", "combined"].includes(name) || data.objectives.includes(name)));
+    && (!["wip", "combined", "moves"].includes(name) || data.objectives.includes(name)));
   $("losses").textContent = !losses.length ? "" : `Worse than today's order in: ${losses.map(([name]) => data.labels[name]).join("; ")}.`;
   $("export").replaceChildren();
   if (selected !== TODAY && selected !== data.chosen) {
@@ -135,25 +135,37 @@ function* operations() {
   const length = (name) => detail[name]?.[index] ?? 0;
   for (const machine of data.machines.keys()) {
     for (const [place, part] of detail.sequence.entries()) {
-      if (!data.works[part][machine] || detail.elsewhere?.[option++]) continue;
-      const start = finish + length("gaps"), state = ["", "done", "running"][length("states")];
-      finish = start + data.busy[part][machine] + length("pauses");
-      const begun = Math.min(start + data.setup[part][machine] + length("setupPauses"), finish);
-      yield { state, machine, place, part, start, begun, finish, changeover: length("changeovers"), changeoverWork: length("changeoverWork"), blocked: length("blocked") };
-      index += 1;
+      for (const [busy, setup] of data.visits[machine][part]) {
+        if (detail.elsewhere?.[option++]) continue;
+        const start = finish + length("gaps"), state = ["", "done", "running"][length("states")];
+        finish = start + busy + length("pauses");
+        const begun = Math.min(start + setup + length("setupPauses"), finish), person = length("crew") - 1;
+        const changing = { changeover: length("changeovers"), changeoverWork: length("changeoverWork") };
+        yield { index, state, machine, at: machine, person, place, part, start, begun, finish, ...changing, blocked: length("blocked") };
+        index += 1;
+      }
     }
   }
+}
+
+// The crew has rows below the machines. There, an operation ends when it lets its person go.
+const rowNames = [...data.machines, ...data.people];
+function withCrew(bars) {
+  const attended = bars.filter((bar) => bar.person >= 0).map((bar) => ({
+    ...bar, machine: data.machines.length + bar.person, finish: data.attend?.[bar.at] === "setup" ? bar.begun : bar.finish,
+  }));
+  return [...bars, ...attended];
 }
 
 function drawMachines(height) {
   const svg = $("machines");
   svg.replaceChildren();
-  const labels = data.machines.map((own, machine) => {
+  const labels = rowNames.map((own, machine) => {
     const station = data.stations?.[machine] ?? own, name = own.startsWith(station) ? own : `${station}: ${own}`;
     const used = detail.utilization[machine], isBottleneck = data.bottleneck.includes(machine);
     const isNarrow = innerWidth < 600, most = isNarrow ? 11 : 24;
     const shown = name.length > most ? `${name.slice(0, most - 1)}\u2026` : name;
-    const text = isNarrow ? shown : `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${used < 0 ? "unused" : `${Math.round(100 * used)}%`}`;
+    const text = isNarrow || used === undefined ? shown : `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${used < 0 ? "unused" : `${Math.round(100 * used)}%`}`;
     return add(svg, "text", { class: isBottleneck ? "bottleneck" : "", y: ROW * (machine + 0.5) + 4, "text-anchor": "end" }, text);
   });
   const width = Math.max(...labels.map((label) => label.getComputedTextLength())) + 10;
@@ -163,7 +175,7 @@ function drawMachines(height) {
 }
 
 function drawGantt(across) {
-  const svg = $("gantt"), [names] = data.barNames, bars = [...operations()], end = pointAt(selected).metrics.makespan;
+  const svg = $("gantt"), [names] = data.barNames, bars = withCrew([...operations()]), end = pointAt(selected).metrics.makespan;
   const nameLength = (part) => 6.4 * names[part].length + 2, axis = data.clock ? 38 : 22;
   drawMachines(0);
   const room = across ? across - $("machines").getAttribute("width") : Math.max($("scroller").clientWidth - 1, Math.min(24 * names.length, 1000));
@@ -171,7 +183,7 @@ function drawGantt(across) {
   // Rows are taller where names must stand upright.
   const upright = bars.filter(({ part, start, finish }) => (finish - start) * scale > 4 && (finish - start) * scale < nameLength(part));
   ROW = upright.length > bars.length / 10 ? Math.max(28, ...names.map((_, part) => nameLength(part) + 10)) : 28;
-  const bottom = ROW * data.machines.length;
+  const bottom = ROW * rowNames.length;
   drawMachines(bottom + axis);
   // Among many thin bars, only bands of one colour can be followed down the line.
   const inView = data.parts.length / 2 ** $("zoom").value, alike = inView <= 40 ? 1 : 5 * Math.ceil(inView / 100);
@@ -182,17 +194,18 @@ function drawGantt(across) {
   data.stations?.forEach((station, machine) => {
     if (machine && station !== data.stations[machine - 1]) add(svg, "line", { class: "station", x2: width, y1: ROW * machine, y2: ROW * machine });
   });
+  if (data.people.length) add(svg, "line", { class: "station", x2: width, y1: ROW * data.machines.length, y2: ROW * data.machines.length });
   for (const [tick, label] of timeMarks(end, width)) {
     const x = 4 + tick * data.perUnit * scale, anchor = x < 30 && data.clock ? "start" : x > width - 30 ? "end" : "middle";
     add(svg, "line", { class: "grid", x1: x, x2: x, y2: bottom });
     label.split("\n").forEach((line, row) => add(svg, "text", { x, y: bottom + 16 + 15 * row, "text-anchor": anchor }, line));
   }
-  for (const { state, machine, place, part, start, begun, finish, changeover, blocked } of bars) {
+  for (const { state, machine, at, place, part, start, begun, finish, changeover, blocked } of bars) {
     const group = add(svg, "g", { class: `operation ${state}`.trim() });
     const bar = (from, to, fill, height) => to > from && add(group, "rect", {
       x: 4 + from * scale, width: (to - from) * scale, y: ROW * machine + (ROW - height) / 2, height, fill,
     });
-    add(group, "title", {}, `${data.parts[part]} on ${data.machines[machine]}: ${time(start, true)} to ${time(finish, false)}`);
+    add(group, "title", {}, `${data.parts[part]} on ${data.machines[at]}: ${time(start, true)} to ${time(finish, false)}`);
     bar(start - changeover, start, CHANGEOVER, 6);
     bar(start, begun, SETUP, ROW - 15);
     bar(finish, finish + blocked, BLOCKED, 10);
@@ -209,7 +222,7 @@ function drawGantt(across) {
       add(spell, "title", {}, `${data.machines[machine]} is down: ${time(from * data.perUnit, true)} to ${time(Math.min(to, end) * data.perUnit, false)}`);
     }
   });
-  const taken = data.machines.map(() => -Infinity);
+  const taken = rowNames.map(() => -Infinity);
   bars.sort((a, b) => a.machine - b.machine || a.start - b.start);
   for (const [index, { machine, part, start, finish }] of (inView <= 100 ? bars : []).entries()) {
     const length = (finish - start) * scale, isLevel = length > nameLength(part), reach = isLevel ? nameLength(part) / 2 : 5;
@@ -224,8 +237,8 @@ function drawGantt(across) {
 }
 
 function drawLists() {
-  const bars = [...operations()], first = new Map(), late = new Set(detail.late);
-  for (const bar of bars) if (!first.has(bar.part)) first.set(bar.part, bar);
+  const bars = withCrew([...operations()]), first = new Map(), late = new Set(detail.late);
+  for (const bar of bars) if (!(first.get(bar.part)?.start <= bar.start)) first.set(bar.part, bar);
   const dueTitles = data.due ? [momentTitle("Due"), withUnit("Late by")] : [];
   const lateness = (part) => (!data.due ? [] : [
     data.due[part] === null ? "" : data.clock?.due[part] ?? number(data.due[part]),
@@ -266,15 +279,15 @@ function drawLists() {
     );
   }
   $("lists").replaceChildren();
-  for (const [machine, name] of data.hasLists ? data.machines.entries() : []) {
+  for (const [machine, name] of data.hasLists ? rowNames.entries() : []) {
     const section = add($("lists"), "section", { class: "sheet" }), own = bars.filter((bar) => bar.machine === machine);
-    const changes = own.some((bar) => bar.changeoverWork);
+    const changes = own.some((bar) => bar.changeoverWork), isPerson = machine >= data.machines.length;
     add(add(section, "h2", {}, `${name} `), "small", { class: "plan" });
     fillTable(
       add(section, "table", { class: "list" }),
-      [...titles, ...(changes ? [withUnit("Changeover"), momentTitle("Changeover at")] : []), momentTitle("Start"), momentTitle("End"), ...(data.now === null ? [] : ["State"])],
-      own.sort((a, b) => a.start - b.start).map(({ state, part, start, finish, changeover, changeoverWork }, place) => [
-        style(part, state), ...order(part, place),
+      [...titles, ...(isPerson ? ["Machine"] : data.people.length ? ["Crew"] : []), ...(changes ? [withUnit("Changeover"), momentTitle("Changeover at")] : []), momentTitle("Start"), momentTitle("End"), ...(data.now === null ? [] : ["State"])],
+      own.sort((a, b) => a.start - b.start).map(({ state, at, person, part, start, finish, changeover, changeoverWork }, place) => [
+        style(part, state), ...order(part, place), ...(isPerson ? [data.machines[at]] : data.people.length ? [data.people[person] ?? ""] : []),
         ...(!changes ? [] : changeoverWork ? [duration(changeoverWork), time(start - changeover, true)] : ["", ""]), time(start, true), time(finish, false), ...(data.now === null ? [] : [state]),
       ]),
       isText,
