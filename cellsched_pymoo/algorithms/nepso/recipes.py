@@ -76,7 +76,12 @@ def _with_beams(engine: Engine, coefficients: Array, explore: Activity) -> Recip
         return [(explore, 0.33), (wip, 0.08), (polish, 0.17), *ends, (polish, rest)]
     if for_makespan:
         if is_single:
-            return [(explore, 0.25), (makespan, 0.6), (refine, 0.15)]
+            share = engine.makespan_beam_share
+            return [
+                (explore, 0.625 * (1 - share)),
+                (makespan, share),
+                (refine, 0.375 * (1 - share)),
+            ]
         return [(explore, 0.6), (makespan, 0.15), (refine, 0.25)]
     if for_tardiness:
         if is_single:

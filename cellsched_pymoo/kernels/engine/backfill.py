@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +16,9 @@ from ..timing.backfill.diary import Diary
 from ..timing.backfill.line import BackfillLine, pack_backfill
 from ..timing.backfill.scoring import score_rows
 from ..timing.line import N_METRICS, FixedOrder
-from ..tools.vector import aligned_zeros
+from ..tools.vector import LANES, aligned_zeros
 from .base import Engine, Search, Workspace
-
-TUNING = np.array([0.0, 1e9, 1, 16, 1.0])
+from .constructions import BackfillFlowBeams, BackfillMakespanBeams, MakespanBeams
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class BackfillEngine(Engine):
     begun: Array  # as in the ticks' `progress`
 
     most_parts_to_prove = 11
+    makespan_beam_share = 0.2
 
     @classmethod
     def of(cls, ticks: Ticks, fixed: FixedOrder) -> "BackfillEngine":
@@ -79,8 +80,14 @@ class BackfillEngine(Engine):
     def affordable_reach(self, seconds: float) -> float:
         return max(2 * seconds / (self.n_parts * self._seconds_per_plan), 1)
 
+    def flow_time_beams(self) -> Any:
+        return BackfillFlowBeams(self.line, self._seconds_per_width)
+
+    def makespan_beams(self) -> MakespanBeams:
+        return BackfillMakespanBeams(self.line, self._seconds_per_width)
+
     def seconds_per_move(self, scalarization: Scalarization) -> float:
-        return 2e-7 + 0.5 * self._seconds_per_plan
+        return LANES * (2e-7 + 0.35 * self._seconds_per_plan)
 
     def prover(
         self, sequence: Array, n_fixed: int, seconds: float
@@ -102,7 +109,7 @@ class BackfillEngine(Engine):
         scalarization, walk, _, cooling, archive, wanted = search
         diary, *room = workspace.get(self._room)
         return anneal_backfill(
-            self.line, diary, scalarization, walk, cooling, archive, wanted, *room, TUNING
+            self.line, diary, scalarization, walk, cooling, archive, wanted, *room
         )
 
     def _room(self) -> tuple[Diary, Array, Array, Array]:
@@ -110,13 +117,21 @@ class BackfillEngine(Engine):
             aligned_zeros((self.n_parts,), np.int32),
             aligned_zeros((2, self.n_parts), float),
         )
-        return Diary.of(self.line), candidate, trails, aligned_zeros((1, N_METRICS), float)
+        return Diary.of(self.line), candidate, trails, aligned_zeros((2, N_METRICS), float)
+
+    @property
+    def _seconds_per_width(self) -> float:
+        return (0.5 * self.n_parts + 8) * (
+            self._seconds_per_plan + 6e-9 * self.n_parts * len(self.line.resources)
+        )
 
     @cached_property
     def _seconds_per_plan(self) -> float:
         """With a crew, the gaps that nobody is free for pile up, and each is looked at again."""
         line, n_people = self.line, len(self.line.resources) - len(self.line.changeover)
-        per_option = 1.5e-8 if line.is_plain else 3e-8
-        per_option += 1e-8 * n_people * (1 + self.n_parts / 50) + 4e-8 * line.is_pulled
+        per_option = 3e-8 if line.is_plain else 5e-8
+        per_option += (6e-8 * bool(n_people) + 1e-8 * n_people) * (
+            0.6 + self.n_parts / 100
+        ) + 4e-8 * line.is_pulled
         per_option *= 3 if (line.steps["limit"] >= 0).any() else 1
         return float(len(line.options) * per_option * (1 + self.n_parts / 1000))

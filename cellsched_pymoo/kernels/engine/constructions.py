@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ...util.arrays import Array
+from ..search.backfill_beam import BackfillBeam, BeamConstants, Prices
 from ..search.blocking_beam import BlockingBeam
 from ..search.fitted import FlowConstants, TardinessConstants, WipConstants
 from ..search.flow_beam import FlowBeam
@@ -14,10 +15,12 @@ from ..search.patching import Patching, no_wait_distances
 from ..search.tardiness_prices import tardiness_prices
 from ..search.two_ended_beam import Guide, TwoEndedBeam
 from ..search.wip_prices import N_JITTERS, wip_prices
+from ..timing.backfill.line import BackfillLine
 from ..timing.line import MEAN_WIP, UNDERUTILIZATION, WIP, Grid, Line
 from ..timing.real.line import RealLine
 
 _FEW_PARTS = 40
+_FEW_TO_BACKFILL = 20
 _DENSE = 0.9
 _SHORT_ROUTE = 5  # operations a part
 
@@ -188,4 +191,36 @@ class NoWaitTours:
         parts = np.setdiff1d(np.arange(len(self.line.release)), head)
         return Patching(
             no_wait_distances(self.line, head, parts), head, parts, 0.06 * weight, width
+        )
+
+
+@dataclass(frozen=True)
+class BackfillFlowBeams:
+    """Under backfilling. The constants were fitted on synthetic cells of 50 parts."""
+
+    line: BackfillLine
+    seconds_per_width: float
+
+    FITTED = BeamConstants(sharpness=3.7, idleness=0.5, usable=0.3, queueing=0.9, own_time=0.6)
+
+    @property
+    def beats_annealing(self) -> bool:
+        return len(self.line.release) - self.line.n_frozen > _FEW_TO_BACKFILL
+
+    def start(
+        self, weights: Array, jitter: Array, head: Array, tail: Array, width: int
+    ) -> Construction:
+        constants = BeamConstants._make(self.FITTED * np.exp([*jitter[:3], jitter[3] / 2, 0]))
+        return BackfillBeam(self.line, Prices.of(self.line, constants, True), width, head, tail)
+
+
+@dataclass(frozen=True)
+class BackfillMakespanBeams:
+    line: BackfillLine
+    seconds_per_width: float
+
+    def start(self, limit: float, weight: float, head: Array, width: int) -> Construction:
+        constants = BeamConstants(8, 2, 0.25 * weight, 0, 0.015)
+        return BackfillBeam(
+            self.line, Prices.of(self.line, constants, False), width, head, head[:0]
         )

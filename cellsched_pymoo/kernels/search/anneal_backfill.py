@@ -6,15 +6,21 @@ from ...util.arrays import Array
 from ..timing.backfill.diary import Diary, clear
 from ..timing.backfill.line import BackfillLine
 from ..timing.backfill.scoring import book_place, in_units, keep_places, measure, needs_whole_plan
-from ..timing.line import FLOW_TIME, MAKESPAN, N_METRICS
-from ..tools.jit import helper, int64, kernel
+from ..timing.line import COMBINED, FLOW_TIME, MAKESPAN, N_METRICS
+from ..tools.jit import helper, inlined, int64, kernel, uint64
 from ..tools.permutations import next_permutation
 from ..tools.random import between, uniform
+from ..tools.vector import LANES
 from .anneal import draw_move
 from .archive import LocalArchive, offer
 from .moves import INTERCHANGE, apply_move, copy
 from .precedence import find_places, lanes_in_order
 from .walk import CURSOR, TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
+
+# Most moves leave the makespan as it is, so this much of the mean flow time gives it a slope.
+_GUIDE = 0.1
+_LEEWAY = 0.3  # of a part's mean cost: how far a candidate may fall behind before it is given up
+_UPHILL = 0.5  # times the cooling's share, which is meant for the best of many lanes
 
 
 @helper
@@ -28,15 +34,13 @@ def _price(scalarization: Scalarization, metrics: Array) -> float:
     return cost
 
 
-@helper
-def _cost_so_far(
-    line: BackfillLine, diary: Diary, scalarization: Scalarization, place: int, metrics: Array
-) -> float:
+@inlined
+def _cost_so_far(diary: Diary, per_tick: Array, place: int) -> float:
     """Of the parts up to and with this place."""
+    cost = 0.0
     for metric in range(N_METRICS):
-        metrics[metric] = diary.totals[place + 1, metric]
-    in_units(line, metrics)
-    return _price(scalarization, metrics)
+        cost += per_tick[metric] * diary.totals[uint64(place + 1), metric]
+    return cost
 
 
 @kernel
@@ -51,24 +55,27 @@ def anneal_backfill(
     candidate: Array,
     trails: Array,
     metrics: Array,
-    tuning: Array,
 ) -> int:
     """Walk on; return the number of candidates scored.
 
     A cursor sweeps the sequence, so the parts before it stay booked. The rows of `trails` have the
     cost up to each place, of the walk's sequence and of the candidate. A candidate is given up
-    once it has fallen too far behind.
+    once it has fallen too far behind. A move of the cooling is LANES candidates, as elsewhere.
     """
     sequence, rng, n_parts = walk.sequence, walk.rng, len(walk.sequence)
     temperature, cursor = walk.state[TEMPERATURE], int(walk.state[CURSOR])
     share = cooling.first_share
-    decay = (cooling.last_share / share) ** (1 / max(cooling.n_moves, 1))
+    decay = (cooling.last_share / share) ** (1 / max(LANES * cooling.n_moves, 1))
     can_give_up, own = not needs_whole_plan(line, wanted), metrics[0]
+    per_tick = metrics[1]
+    copy(scalarization.weights, per_tick)
+    in_units(line, per_tick)
+    per_tick[COMBINED] = 0
     n_booked, n_scored, guided, cost = 0, 0, math.inf, math.inf
-    guide = tuning[0] * scalarization.weights[MAKESPAN] / n_parts
+    guide = _GUIDE * scalarization.weights[MAKESPAN] / n_parts
     clear(line, diary)
     find_places(sequence, walk.places)
-    for move in range(-1, cooling.n_moves):  # The first turn times the walk's own sequence.
+    for move in range(-1, LANES * cooling.n_moves):  # The first turn times the walk's own sequence.
         if n_scored >= cooling.max_evaluations:
             break
         copy(sequence, candidate)
@@ -76,9 +83,7 @@ def anneal_backfill(
         if move >= 0:
             cursor = cursor + 1 if line.n_frozen <= cursor < n_parts - 2 else line.n_frozen
             source, length, target = draw_move(line, sequence, cursor, rng)
-            target = between(
-                rng, target, min(target + int(tuning[3]), n_parts - max(length, 1) + 1)
-            )
+            target = between(rng, target, min(target + LANES, n_parts - max(length, 1) + 1))
             if target == source or not lanes_in_order(
                 line.before, walk.places, int64(1), source, length, target
             ):
@@ -94,9 +99,9 @@ def anneal_backfill(
         for place in range(n_booked, n_parts):
             book_place(line, diary, place, int64(candidate[place]))
             if can_give_up and place >= first:
-                trails[1, place] = _cost_so_far(line, diary, scalarization, place, own)
+                trails[1, place] = _cost_so_far(diary, per_tick, place)
                 behind = trails[1, place] - trails[0, place]
-                if place >= last + tuning[2] and behind > allowed + tuning[1] * cost / n_parts:
+                if place > last and behind > allowed + _LEEWAY * cost / n_parts:
                     is_hopeful = False
                     break
         n_booked, went_uphill = first, False
@@ -114,7 +119,7 @@ def anneal_backfill(
                 record_move(walk, cost, new_cost)
                 went_uphill = new_guided > guided + 1e-12 * abs(guided)
                 n_booked, cost, guided = n_parts, new_cost, new_guided
-        temperature = steer(temperature, went_uphill, share * tuning[4], cooling.gain)
+        temperature = steer(temperature, went_uphill, share * _UPHILL, cooling.gain)
         share *= decay
     walk.state[TEMPERATURE], walk.state[CURSOR] = temperature, cursor
     return n_scored
