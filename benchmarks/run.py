@@ -15,6 +15,7 @@ import limits
 import real_cell
 import records
 import rivals
+import routes
 import variation
 from common import machine
 from extensions import extensions
@@ -37,12 +38,19 @@ SELF_CONTAINED = (
     ),
     *(rivals.rivals, rivals.ablation, rivals.other_rules, rivals.families, extensions),
     *(real_cell.rule_speed, real_cell.gearbox_pull, taillard_records, blocking_and_no_wait),
-    *(limits.time_limits, limits.scaling, variation.simulation_speed, against_release, study),
+    *(
+        limits.time_limits,
+        limits.scaling,
+        variation.simulation_speed,
+        routes.large_routes,
+        against_release,
+        study,
+    ),
 )
 ON_PUBLISHED_DATA = (
     *(records.steel, records.tardiness, records.parallel_machines, records.changeovers),
     *(records.missing_operations, records.published_fronts),
-    *(variation.loose_books, variation.tight_books, replanning),
+    *(variation.loose_books, variation.tight_books, replanning, routes.routes),
 )
 DOCS = Path(__file__).parents[1] / "docs"
 
