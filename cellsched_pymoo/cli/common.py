@@ -1,15 +1,16 @@
 """The options and steps that commands share."""
 
-import csv
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..schema.roles import ROLES
 from ..schema.rules import Holder, Rule, held_by
+from ..util.lists import split
 
 if TYPE_CHECKING:
     from ..model import Cell
@@ -31,6 +32,7 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
 
 
 file_options = together(
+    click.option("--mapping", metavar="FILE", help="Read FILE as this says, and guess nothing."),
     click.option(
         "--layout",
         metavar="NAME",
@@ -46,10 +48,15 @@ file_options = together(
         "columns",
         multiple=True,
         metavar="NAME=ROLE",
-        help="What a column holds: part, machine, step, processing, setup, transport, quantity, "
-        "release, due, weight, family, order, rate, lot_time, amount, detail or ignore.",
+        help=f"What a column holds: {', '.join(ROLES)}.",
     ),
     click.option("--machines", metavar="A,B,...", help="The cell's machines, in line order."),
+    click.option(
+        "--alternatives", multiple=True, metavar="A,B,...", help="Machines of which one will do."
+    ),
+    click.option(
+        "--skip-faulty", flag_value=True, default=None, help="Name faulty rows, and leave them out."
+    ),
     click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows."),
     click.option("--orders", metavar="FILE|SHEET", help="Orders for the products in FILE."),
     click.option("--stations", metavar="FILE", help="How many machines each station has."),
@@ -122,18 +129,6 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, 
 def remark(message: str) -> None:
     """To standard error, so that standard output holds the result alone."""
     click.echo(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), err=True)
-
-
-def split(text: str | None, known: Collection[str] = ()) -> list[str]:
-    """Items between commas, with quotation marks round any that holds one; or between spaces."""
-    if not text or text in known:
-        return [text] if text else []
-    items = [
-        item.strip() for item in next(csv.reader([text.replace("\n", ",")], skipinitialspace=True))
-    ]
-    if len(items) == 1 and all(word in known for word in text.split()):
-        return text.split()
-    return [item for item in items if item]
 
 
 def problem_for(

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..schema.rules import Holder, held_by
-from .common import remark, split, take_rules
-from .rules import with_rules
+from ..util.lists import split
+from .common import remark, take_rules
 
 if TYPE_CHECKING:
     from ..io.reading.cells import Reading
@@ -19,15 +19,43 @@ if TYPE_CHECKING:
 READER_RULES = ("start_time", "shifts", "holidays", "changeover")
 
 
+def reader_options(options: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, as `read_cell` takes them."""
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    for name in {"machines", "holidays"} & set(given):
+        given[name] = split(given[name])
+    if not all("=" in pair for pair in (*given.get("columns", ()), *given.get("where", ()))):
+        raise click.UsageError(
+            "--column takes NAME=ROLE, as in Termin=due; --where takes COLUMN=VALUE."
+        )
+    if "columns" in given:
+        given["columns"] = dict(pair.rsplit("=", 1) for pair in given["columns"])
+    if "where" in given:
+        pairs = [pair.split("=", 1) for pair in given["where"]]
+        given["where"] = {
+            name: ",".join(value for own, value in pairs if own == name) for name, _ in pairs
+        }
+    if "alternatives" in given:
+        given["alternatives"] = [split(text) for text in given["alternatives"]]
+    if re.fullmatch(r"-?\d*[.,]?\d+", given.get("changeover", "")):
+        given["changeover"] = float(given["changeover"].replace(",", "."))
+    return given
+
+
+def columns_taken(reading: "Reading") -> list[str]:
+    """The reader's notes on where the quantities and the due times come from."""
+    return [
+        note.text for note in reading.notes if re.search(r": the (quantity|due time)\.$", note.text)
+    ]
+
+
 def read_file(file: str | None, options: dict[str, Any], everything: bool = False) -> "Reading":
     """Guesses are printed; with `everything`, all notes."""
     from ..io.reading.cells import Reading, read_with_notes
     from ..model import Calendar
     from ..problems import case_study
 
-    given = {name: value for name, value in options.items() if value not in (None, ())}
-    for name in {"machines", "holidays"} & set(given):
-        given[name] = split(given[name])
+    given = reader_options(options)
     if file is None:
         clock = {name: given.pop(name, None) for name in ("start_time", "shifts", "holidays")}
         for name in given:
@@ -40,19 +68,6 @@ def read_file(file: str | None, options: dict[str, Any], everything: bool = Fals
             clock["start_time"], "min", clock["shifts"], clock["holidays"] or ()
         )
         return Reading(case_study().replace(calendar=calendar), [], "min")
-    if not all("=" in pair for pair in (*given.get("columns", ()), *given.get("where", ()))):
-        raise click.UsageError(
-            "--column takes NAME=ROLE, as in Termin=due; --where takes COLUMN=VALUE."
-        )
-    if "columns" in given:
-        given["columns"] = dict(pair.rsplit("=", 1) for pair in given["columns"])
-    if "where" in given:
-        pairs = [pair.split("=", 1) for pair in given["where"]]
-        given["where"] = {
-            name: ",".join(value for own, value in pairs if own == name) for name, _ in pairs
-        }
-    if re.fullmatch(r"-?\d*[.,]?\d+", given.get("changeover", "")):
-        given["changeover"] = float(given["changeover"].replace(",", "."))
     reading = read_with_notes(file, **given)
     for note in reading.notes:
         if note.is_doubt or everything:
@@ -67,7 +82,18 @@ def read(
     options = dict(options)
     rules = take_rules(options, Holder.CELL)
     reading = read_file(file, options, everything)
-    return reading, with_rules(reading.cell, rules, options["day_first"])
+    return reading, with_flags(reading.cell, rules, options)
+
+
+def with_flags(cell: "Cell", rules: dict[str, Any], options: dict[str, Any]) -> "Cell":
+    from ..io.reading.options import Context, ReadOptions
+    from ..io.reading.rules import with_rules
+
+    context = Context(ReadOptions(day_first=options["day_first"]))
+    cell = with_rules(cell, rules, context)
+    for note in context.notes:
+        remark(f"Note: {note.text}")
+    return cell
 
 
 def for_the_command(note: str) -> str:
@@ -90,10 +116,19 @@ def provenance(
         if spells := [each for each in (cell.downtime or {}).get(machine, ()) if each not in known]:
             flags["downtime"][machine] = spells
     doubts = [for_the_command(note.text) for note in read.notes if note.is_doubt]
-    return {"source": source, "unit": read.unit, "doubts": doubts, "flags": flags}
+    return {
+        "source": source,
+        "columns": columns_taken(read),
+        "unit": read.unit,
+        "doubts": doubts,
+        "flags": flags,
+    }
 
 
 def input_files(options: dict[str, Any], *files: str | None) -> list[Path]:
     """Those that no output may replace."""
-    names = *files, *(options[name] for name in ("changeover", "orders", "stations", "vocabulary"))
+    names = (
+        *files,
+        *(options[name] for name in ("changeover", "orders", "stations", "vocabulary", "mapping")),
+    )
     return [Path(name) for name in names if name and os.path.exists(name)]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..io.cell_files import operation_rows, rule_tables
+from ..io.reading.options import listed
 from ..model import Cell, Schedule, Simulation, text
 from ..model.lists import due_at, risk_rows, when
 from ..model.text import shown, with_unit
@@ -16,6 +17,7 @@ def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
     sentence += f", in {len(set(cell.family))} families" if cell.family is not None else ""
     sentence += f", with a crew of {len(cell._people)}" if cell.crew else ""
     sentence += f"; times in {unit}." if unit else "."
+    sentence += f" The line: {listed(cell.machines, 20)}."
     name = cell.stations[cell.station_index[cell.bottleneck]]
     load = f"{text.number(cell.cycle)} {unit or ''}".strip()
     sentence += f" Bottleneck: {name}, with a load of {load}."
@@ -76,11 +78,15 @@ def cell_tables(cell: Cell) -> str:
         blocks[title.capitalize()] = text.table(
             header, [[np.nan if v == np.inf else v for v in row] for row in rest]
         )
+    blocks["Loads"] = load_table(cell)
+    return "\n\n".join(f"{title}\n{table}" for title, table in blocks.items())
+
+
+def load_table(cell: Cell) -> str:
     marks = ["bottleneck" * bool(marked) for marked in cell.at_bottleneck]
-    blocks["Loads"] = text.table(
+    return text.table(
         ["machine", "load", ""], list(zip(cell.machines, cell.load, marks, strict=True))
     )
-    return "\n\n".join(f"{title}\n{table}" for title, table in blocks.items())
 
 
 def late_parts(schedule: Schedule, unit: str | None) -> str:

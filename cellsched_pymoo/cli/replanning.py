@@ -4,17 +4,16 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from ..schema.rules import RULES, Holder, in_force, usual_dispatch
+from ..util.lists import split
 from .common import (
     PLANNERS_OBJECTIVES,
     problem_rules,
     remark,
-    split,
     take_rules,
     weights_from,
     with_assumed_variation,
 )
-from .inputs import READER_RULES, read_file
-from .rules import moment, pairs, with_rules
+from .inputs import READER_RULES, read_file, with_flags
 
 if TYPE_CHECKING:
     from ..io import Result
@@ -53,7 +52,7 @@ def replanned(
     reading = read_file(file, reader | ({"calendar": earlier.cell.calendar} if file else {}))
     for name in stored.keys() & RULES.keys() - {"downtime", *READER_RULES}:
         options[name] = rules[name] = _joined(name, stored[name], options[name], reading.cell)
-    cell = with_rules(reading.cell, rules, options["day_first"])
+    cell = with_flags(reading.cell, rules, options)
     if "downtime" in stored:  # Then a spell that has left the file is cancelled.
         cell, lifted = with_spells(cell, earlier.cell, stored["downtime"]), lifted | {"downtime"}
 
@@ -93,6 +92,7 @@ def under_way(
 def _floor(cell: "Cell", now: str, progress: str | None, options: dict[str, Any]) -> dict[str, Any]:
     """The arguments `now` and `progress` of `replan`. Dates are read as in the cell's file."""
     from ..io.reading.progress import read_progress
+    from ..io.reading.rules import moment
     from ..problems.replanning import time_of
 
     time = time_of(moment("--now", now, cell, options["day_first"]), cell)
@@ -106,6 +106,8 @@ def _floor(cell: "Cell", now: str, progress: str | None, options: dict[str, Any]
 
 def _joined(name: str, earlier: list[str], new: tuple[str, ...], cell: "Cell") -> tuple[str, ...]:
     """One flag's earlier values, for what is still there, and then its new ones."""
+    from ..io.reading.rules import pairs
+
     if name == "crew":
         return new or tuple(earlier)
     if name not in ("calendar", "unbroken") and any(key is None for key, _ in pairs(new)):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..schema.rules import Holder
+from ..util.lists import split
 from .common import (
     COUNT,
     PLANNERS_OBJECTIVES,
@@ -22,12 +23,11 @@ from .common import (
     problem_for,
     problem_options,
     remark,
-    split,
     take_rules,
     with_assumed_variation,
 )
 from .export import deliver, picked, stored_result
-from .inputs import input_files, provenance, read
+from .inputs import columns_taken, input_files, provenance, read
 from .replanning import replanned, under_way
 
 if TYPE_CHECKING:
@@ -149,7 +149,7 @@ def solve(
         if as_json:
             click.echo(printing.result_json(result))
         else:
-            click.echo(describe_cell(problem.cell, source, unit))
+            click.echo(" ".join([describe_cell(problem.cell, source, unit), *columns_taken(found)]))
             click.echo(f"\n{printing.result_text(result, not is_picked, out)}")
     finally:  # A reader that closes the pipe early must not cost the files.
         if out is not None:

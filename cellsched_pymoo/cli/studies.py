@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ..schema.rules import RULES, Holder
+from ..util.lists import split
 from .common import (
     COUNT,
     SECONDS,
@@ -21,7 +22,6 @@ from .common import (
     problem_options,
     remark,
     rule_options,
-    split,
     take_rules,
     together,
 )

@@ -7,5 +7,8 @@
 5. `drafts`: a table becomes times by part and machine, or adds to them.
 6. `join` puts orders to routings, and `assembly` makes one cell of it all.
 
+Each step does as the options and the `mapping` say, and guesses only what they leave open. It
+records what it decided, and a mapping is written from that record.
+
 `cells` holds the functions that users call, and `vocabulary.toml` the words that are known.
 """

@@ -1,7 +1,10 @@
 """Putting one cell together from the sheets that describe it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from typing import TypeAlias
 
 from ...model import checks
 from ...model.cell import Cell
@@ -14,63 +17,108 @@ from .drafts.operations import lists_operations, read_operations
 from .drafts.published import read_published
 from .drafts.side_tables import with_downtime, with_stations
 from .join import Orders, add_times
-from .options import CellFileError, Context
+from .mapping import SECTIONS
+from .options import CellFileError, Context, Section, listed, option
 from .roles.columns import require_named_columns
 from .roles.doubts import doubt_closed_orders
 from .sheets.sheet import Sheet, Table, check_size
 from .tables.header import find_table
 from .tables.kinds import Sheets, headed_table
+from .tables.mapped import header_line, keyed, mapped
 from .tables.orientation import with_parts_in_rows
 from .tables.selection import selected
 from .values.numbers import Numbers
-from .words import TIMES, as_name, role_of, split_unit
+from .words import KINDS, TIMES, as_name, role_of, split_unit
 
 _SIDES = ("stations", "downtime", "crew")
 _TABLES = ("setup", "transport", "part", "orders", "changeover", *_SIDES)
 _SELECTED = ("processing", "part", "orders")
+_MOST_FAULTS = 200
+Built: TypeAlias = tuple[Cell, str | None]
 
 
 def assemble(sheets: Sheets, context: Context) -> tuple[Cell, str | None]:
     """The cell, and the unit of its times if that is known."""
     take_calendar(sheets, context)
-    draft = read_published(sheets.main, context)
-    found = [
-        (kind, _table(kind, sheet, context), sheet)
+    draft = None if "times" in context.sections else read_published(sheets.main, context)
+    sources = [("processing", sheets.main)] * (draft is None) + [
+        (kind, sheet)
         for kind, sheet in sheets.others
         if kind in _TABLES and len(sheet.rows) > (kind in _SIDES)
     ]
-    if draft is None:
-        found.insert(
-            0, ("processing", find_table(sheets.main, context, context.options.header), sheets.main)
-        )
+    context.tables, sections = [], [_section(kind, sheet, context) for kind, sheet in sources]
+    for (kind, sheet), section in zip(sources, sections, strict=True):
+        context.tables.append((kind, keyed(_table(kind, sheet, section, context))))
+    found = context.tables
     if found:
-        require_named_columns([table for _, table, _ in found], context)
+        require_named_columns([table for _, table in found], context)
     chosen = iter(
-        selected([table for kind, table, _ in found if kind in _SELECTED], context) if found else ()
+        selected([table for kind, table in found if kind in _SELECTED], context) if found else ()
     )
-    tables = [
-        (kind, next(chosen) if kind in _SELECTED else table, sheet.unit)
-        for kind, table, sheet in found
-    ]
-    is_list = draft is None and lists_operations(tables[0][1], context)
+    is_list = draft is None and _lists_operations(found[0][1], sections[0], context)
     by_kind: dict[str, list[Table]] = {kind: [] for kind in ("processing", *_TABLES)}
-    for kind, table, unit in tables:
+    for index, ((kind, table), section) in enumerate(zip(found, sections, strict=True)):
+        table = next(chosen) if kind in _SELECTED else table
+        if kind in TIMES and not (is_list and kind == "processing"):
+            table = keyed(with_parts_in_rows(table, context, section))
+            found[index] = kind, table
+        if kind != "changeover":
+            fates = dict.fromkeys(table.column_places, "left out")
+            context.fates[table.source] = fates | context.fates.get(table.source, {})
+        table = mapped(table, section, context) if section else table
         if kind in _SELECTED:
             doubt_closed_orders(table, context)
-        if kind in TIMES and not (is_list and kind == "processing"):
-            table = with_parts_in_rows(table, context)
-        if kind != "changeover":
-            context.fates[table.source] = dict.fromkeys(
-                table.column_places, "left out"
-            ) | context.fates.get(table.source, {})
-        by_kind[kind].append(_with_unit(table, unit))
-    numbers = Numbers(
-        [table for own in by_kind.values() for table in own], sheets.main.separator, context
-    )
-
+        by_kind[kind].append(_with_unit(table, sources[index][1].unit))
     for table in by_kind["stations"][:1] if context.is_stamped and is_list else ():
         if table.headings[:2] == ["machine", "station"]:
             context.stamped_line = {as_name(row[0]): as_name(row[1]) for row in table.rows}
+    return _without_faulty_rows(partial(_built, sheets, draft, is_list, context), by_kind, context)
+
+
+def _without_faulty_rows(
+    build: Callable[[dict[str, list[Table]]], Built],
+    tables: dict[str, list[Table]],
+    context: Context,
+) -> Built:
+    """If the option allows it, the rows that an error names are left out, and all is read again."""
+    notes = dict(context.notes)
+    for turn in count():
+        try:
+            return build(tables)
+        except CellFileError as error:
+            source, places = error.rows or ("", ())
+            hit = [
+                (own, i)
+                for kind in _SELECTED
+                for own in [tables[kind]]
+                for i, t in enumerate(own)
+                if t.source == source
+            ]
+            own, index = hit[0] if hit else ([], 0)
+            kept = (
+                [r for r, at in enumerate(own[index].row_places) if at not in places] if own else []
+            )
+            if not kept or turn == _MOST_FAULTS or len(kept) == len(own[index].rows):
+                raise
+            if not context.options.skip_faulty:
+                remedy = f"To name such rows and go on without them: {option('skip_faulty', True)}."
+                raise CellFileError(f"{error} {remedy}") from None
+            own[index], context.notes = own[index].keeping(kept), notes
+            context.warn(f"Left out as faulty ({listed(list(places))}): {error}")
+            notes = dict(context.notes)
+    raise AssertionError("The count has no end.")
+
+
+def _built(
+    sheets: Sheets,
+    draft: Draft | None,
+    is_list: bool,
+    context: Context,
+    by_kind: dict[str, list[Table]],
+) -> Built:
+    numbers = Numbers(
+        [table for own in by_kind.values() for table in own], sheets.main.separator, context
+    )
     draft = _joined(draft, by_kind, is_list, numbers)
     if not draft.times["processing"].any():
         raise CellFileError(f"{sheets.main.source} holds no times: every machine is blank or 0.")
@@ -94,6 +142,7 @@ def assemble(sheets: Sheets, context: Context) -> tuple[Cell, str | None]:
             cell = with_downtime(cell, table, numbers, is_cut)
         for table in by_kind["crew"]:
             cell = with_crew(cell, table, context, is_cut)
+    context.find("unit", numbers.unit)
     return cell, numbers.unit
 
 
@@ -108,14 +157,36 @@ def naming(source: str) -> Iterator[None]:
         raise CellFileError(f"{source}: {error}") from None
 
 
-def _table(kind: str, sheet: Sheet, context: Context) -> Table:
-    return headed_table(sheet, context) if kind in _SIDES else find_table(sheet, context)
+def _section(kind: str, sheet: Sheet, context: Context) -> Section | None:
+    """What the mapping says of this table's columns."""
+    own = [
+        s for name, s in context.sections.items() if SECTIONS[name.rstrip("_0123456789")] == kind
+    ]
+    own.sort(key=lambda section: section.sheet != sheet.title)
+    return own[0] if own and own[0].columns else None
+
+
+def _table(kind: str, sheet: Sheet, section: Section | None, context: Context) -> Table:
+    if kind in _SIDES:
+        return headed_table(sheet, context)
+    line = context.options.header if kind == "processing" else None
+    return find_table(
+        sheet, context, header_line(sheet, section) if section and line is None else line
+    )
+
+
+def _lists_operations(table: Table, section: Section | None, context: Context) -> bool:
+    if section is None or context.options.layout is not None:
+        return lists_operations(table, context)
+    roles = {KINDS.get(own.role, own.role) for own in section.columns.values()}
+    return "machine" in roles and bool(roles & {"processing", "end"})
 
 
 def _with_unit(table: Table, unit: str | None) -> Table:
     """The unit of a sheet is that of its times."""
     for column, heading in enumerate(table.headings):
-        is_time = role_of(heading) in (None, "changeover", *TIMES) and heading[:1] not in ("", "'")
+        role = KINDS.get(own := table.said[column].role, own) if table.said else role_of(heading)
+        is_time = role in (None, "changeover", *TIMES) and heading[:1] not in ("", "'")
         if unit and is_time and not split_unit(heading)[1] and table.is_numeric(column):
             table.headings[column] = f"{heading} ({unit})"
     return table
@@ -133,6 +204,10 @@ def _joined(
     ]
     orders = [each for each in others if each.lists_orders]
     context.is_joined = bool(orders)
+    listing = {each.table.source for each in orders}
+    context.tables = [
+        ("orders" if own.source in listing else kind, own) for kind, own in context.tables
+    ]
     if draft is None:
         read = read_operations if is_list else read_grid
         draft = read(

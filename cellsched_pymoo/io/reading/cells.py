@@ -3,7 +3,7 @@
 import logging
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from numbers import Real
@@ -13,12 +13,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model import Cell, checks
+from ...model import Cell
 from ..formats import CELL, RESULT
 from .assembly import assemble, naming
 from .drafts.calendar_tables import take_calendar
 from .drafts.changeovers import read_changeovers
+from .drafts.line_order import named_stations
+from .mapping import context_for
 from .options import CellFileError, Context, Note, ReadOptions, ReadWarning, option
+from .rules import with_rules
 from .sheets.documents import cell_arguments, document_sheet, parse_json
 from .sheets.sheet import Sheet
 from .sheets.text import decode, text_sheet
@@ -45,6 +48,7 @@ class Reading(NamedTuple):
 def read_cell(path: str | PathLike[str], **options: Any) -> Cell:
     """Read a cell from CSV, TSV, text, xlsx or JSON. docs/files.md lists layouts and options.
 
+    With `mapping`, a path or a dict, columns are read as that says, and none is guessed at.
     Each guess is a `ReadWarning`; what the file made plain is logged at level INFO.
     """
     return _announced(read_with_notes(path, **options))
@@ -52,7 +56,24 @@ def read_cell(path: str | PathLike[str], **options: Any) -> Cell:
 
 def read_with_notes(path: str | PathLike[str], **options: Any) -> Reading:
     """As `read_cell`, but what was inferred is returned and not announced."""
-    context = _context(options)
+    return read_in(path, *context_for(options))
+
+
+def read_in(
+    path: str | PathLike[str], context: Context, rules: Mapping[str, Sequence[str]]
+) -> Reading:
+    """The context keeps what was decided, even if the file is refused."""
+    return _with_rules(_read(path, context), rules, context)
+
+
+def _with_rules(reading: Reading, rules: Mapping[str, Sequence[str]], context: Context) -> Reading:
+    if not rules:
+        return reading
+    with naming("The mapping's rules"):
+        return Reading(with_rules(reading.cell, rules, context), context.all_notes(), reading.unit)
+
+
+def _read(path: str | PathLike[str], context: Context) -> Reading:
     source, data = str(path), _contents(path)
     if data.startswith(_ZIP):
         book = Workbook(data, source, context)
@@ -83,14 +104,10 @@ def cell_from_frame(frame: Any, **options: Any) -> Cell:
         if is_unheaded and is_counted and frame.dtypes.iloc[:1].map(lambda t: t.kind in "if").all()
         else {}
     )
-    context = _context({"header": 1, **ids, **options})
+    context, rules = context_for({"header": 1, **ids, **options})
+    context.sheet_kinds = None
     with using(_vocabulary("", sheet.source, context)):
-        return _announced(_from_sheets(Sheets(sheet), context))
-
-
-def _context(options: dict[str, Any]) -> Context:
-    checks.no_unknown_keywords(ReadOptions, options)
-    return Context(ReadOptions(**options))
+        return _announced(_with_rules(_from_sheets(Sheets(sheet), context), rules, context))
 
 
 def _contents(path: str | PathLike[str]) -> bytes:
@@ -115,7 +132,7 @@ def _vocabulary(opening: str, source: str, context: Context) -> Vocabulary:
         layout = "operations" if stamp[2] else "parts_in_rows"
         context.options = replace(context.options, layout=context.options.layout or layout)
     own = context.options.vocabulary
-    return with_own(own) if own else built_in(is_basic=bool(stamp and stamp[1] == "1"))
+    return with_own(own) if own else built_in(int(stamp[1]) if stamp else CELL.version)
 
 
 def _from_document(document: Any, source: str, context: Context) -> Reading:
@@ -147,17 +164,32 @@ def _from_sheets(sheets: Sheets, context: Context, titles: Collection[str] = ())
             kind == "orders" and str(name).casefold() in map(str.casefold, titles)
         ):
             found = sheets_in(name, context)
-            fitting = [sheet for sheet, title in found if sheet_kind_of(title or "") == kind]
+            chosen = _sheet_for(kind, found, context)
             sheets.others = [other for other in sheets.others if other[0] != kind]
-            sheets.others.append((kind, fitting[0] if fitting else found[0][0]))
+            sheets.others.append((kind, chosen))
+    if "orders" in context.sections and not sheets.of("orders"):
+        raise CellFileError(f"The mapping has orders. Give their file: {option('orders', 'FILE')}.")
     cell, unit = assemble(sheets, context)
     return _finished(cell, sheets.main.source, unit, context)
+
+
+def _sheet_for(kind: str, found: list[tuple[Sheet, str | None]], context: Context) -> Sheet:
+    """Of a further file: the sheet that the mapping or its title names, or else the first table."""
+    wanted = context.sections[kind].sheet if kind in context.sections else None
+    titled = [s for s, title in found if title == wanted or sheet_kind_of(title or "") == kind]
+    titled.sort(key=lambda sheet: sheet.title != wanted)
+    tables = [sheet for sheet, _ in found if sum(len(row.entries) > 1 for row in sheet.rows) > 1]
+    chosen = (titled or tables or [found[0][0]])[0]
+    for sheet in (sheet for sheet, _ in found if sheet is not chosen):
+        tell = context.guess if sheet in tables else context.say
+        tell(f"{sheet.source} is left out: the {kind} are on sheet {chosen.title}.")
+    return chosen
 
 
 def sheets_in(path: str | PathLike[str], context: Context) -> list[tuple[Sheet, str | None]]:
     """Those of a further file that are not empty, each with its title if there are several."""
     own = Context(ReadOptions(encoding=context.options.encoding, hidden=context.options.hidden))
-    own.notes, data = context.notes, _contents(path)
+    own.notes, own.sections, data = context.notes, context.sections, _contents(path)
     if not data.startswith(_ZIP):
         return [(text_sheet(decode(data, str(path), own), str(path), own), None)]
     book = Workbook(data, str(path), own)
@@ -184,6 +216,9 @@ def _finished(cell: Cell, source: str, unit: str | None, context: Context) -> Re
         context.warn(f"To see dates, add the unit of the times, as in {option('unit', 'min')}.")
     for machine in np.flatnonzero(cell.load == 0):
         context.warn(f"No part is worked on {cell.machines[machine]}.")
+    if options.alternatives:
+        with naming(source):
+            cell = _with_alternatives(cell, context)
     if context.options.changeover is not None:
         cell = _with_changeover(cell, source, unit, context)
     elif cell.family is not None and cell.changeover is None:
@@ -202,6 +237,13 @@ def _finished(cell: Cell, source: str, unit: str | None, context: Context) -> Re
             "2026-03-25."
         )
     return Reading(cell, context.all_notes(), unit)
+
+
+def _with_alternatives(cell: Cell, context: Context) -> Cell:
+    """A table of operations has had its stations already; this is for the other layouts."""
+    named = named_stations(list(cell.machines), context)
+    station = dict(zip(cell.machines, cell.station or cell.machines, strict=True))
+    return cell.replace(station=station | named)
 
 
 def _with_changeover(cell: Cell, source: str, unit: str | None, context: Context) -> Cell:

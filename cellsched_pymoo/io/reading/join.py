@@ -9,8 +9,9 @@ from ...model import checks
 from .drafts.draft import Draft, match_names
 from .drafts.grid import read_grid
 from .drafts.part_data import details, headed, part_data
-from .options import CellFileError, Context, listed, option
+from .options import CellFileError, Context, listed
 from .roles.columns import given_role, kind_in, roles_of
+from .roles.doubts import doubt_unused
 from .roles.part_names import find_name_column, part_names
 from .sheets.sheet import Table, check_size
 from .tables.totals import without_total_rows
@@ -54,6 +55,11 @@ class Orders:
             draft.parts is None or find_name_column(table, self.roles, context) is None
         ):
             rows = aligned(table, "part", None, len(table.rows), None, n_parts)
+            if draft.parts is not None and n_parts > 1:
+                context.warn(
+                    f"{table.source} names no part, so its rows go to the parts in their order. If "
+                    "one of its columns has their names, give that the role part."
+                )
             return self._with_data(draft, table, rows, [], numbers)
         if column is None or draft.parts is None:
             return self._unrelated(draft)
@@ -74,6 +80,7 @@ class Orders:
             rows = aligned(
                 table, "part", part_names(table, column), len(table.rows), draft.parts, n_parts
             )
+            table.take(column, context, "the names", "part")
             return self._with_data(draft, table, rows, [column], numbers)
 
         table = self._in_cell(draft, column)
@@ -90,17 +97,10 @@ class Orders:
                 len(unknown) > 1
             )
             hint = checks.suggestion(products[unknown[0]], draft.parts)
-            raise table.error(
-                unknown[0],
-                column,
-                f"has no routing, so order {names[unknown[0]]!r} cannot be planned.{hint}{more}",
-            )
+            complaint = f"has no routing, so order {names[unknown[0]]!r} cannot be planned."
+            raise table.fault(unknown, f"{table.error(unknown[0], column, complaint)}{hint}{more}")
         check_size(table.source, len(names), 0)
-        context.fate(
-            table.source,
-            table.column_places[column],
-            "the product, by which an order finds its times",
-        )
+        table.take(column, context, "the product, by which an order finds its times", "part")
         rows = [routing.get(product, routing[name_key(product)]) for product in products]
         if name_column is None and len(set(rows)) == len(
             rows
@@ -110,7 +110,7 @@ class Orders:
         draft = draft.of_parts(rows, names)
         draft.details = {table.headings[column] or "product": products} | draft.details
         if name_column is not None:
-            context.fate(table.source, table.column_places[name_column], "the names")
+            table.take(name_column, context, "the names", "order")
         return self._with_data(draft, table, list(range(len(rows))), [column, name_column], numbers)
 
     def _key_column(self, names: list[str]) -> int | None:
@@ -201,12 +201,9 @@ class Orders:
                 )
             context.warn(f"Both the orders and the times give a {name}; that of the orders holds.")
         for column, role in enumerate(self.roles):
-            if role in (None, *TIMES) and column not in taken and table.is_numeric(column):
-                remedy = option("columns", {table.key(column): "ignore"})
-                context.warn(
-                    f"{table.source}: the numbers in {table.column_places[column]} are left out. "
-                    f"Give them a role, or {remedy}."
-                )
+            is_unused = role in (None, "total", "base_quantity", *TIMES) and column not in taken
+            if is_unused and table.is_numeric(column):
+                doubt_unused(table, column, self.roles, context)
         texts = headed(table, details(table, self.roles, taken, context), context)
         draft.data |= {name: [values[row] for row in rows] for name, values in data.items()}
         draft.details |= {name: [values[row] for row in rows] for name, values in texts.items()}

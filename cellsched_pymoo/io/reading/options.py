@@ -10,13 +10,17 @@ from typing import Any, NamedTuple
 
 from ...model import checks
 from ...model.calendar import Calendar
-from .words import COLUMN_ROLES, unit_of
+from ...schema.roles import ROLES
+from .words import unit_of
 
 LAYOUTS = ("parts_in_rows", "machines_in_rows", "operations", "machine_time_pairs")
 
 
 class CellFileError(ValueError):
     """A file that is wrong, or that could mean two things."""
+
+    # If only some rows are at fault: the table's source, and their places.
+    rows: tuple[str, Sequence[str]] | None = None
 
 
 class ReadWarning(UserWarning):
@@ -52,6 +56,8 @@ class ReadOptions:
     shifts: str | None = None
     holidays: Sequence[str | date] | None = None
     calendar: Calendar | None = None  # for whatever the options and the file leave open
+    alternatives: Sequence[Sequence[str]] | Mapping[str, Sequence[str]] = ()
+    skip_faulty: bool = False
 
     def __post_init__(self) -> None:
         choices: dict[str, tuple[str, ...]] = {
@@ -64,7 +70,7 @@ class ReadOptions:
             if getattr(self, name) is not None:
                 checks.one_of(name, getattr(self, name), known)
         for role in self.columns.values():
-            checks.one_of("column role", role, COLUMN_ROLES)
+            checks.one_of("column role", role, ROLES)
         if self.unit is not None and unit_of(str(self.unit)) is None:
             checks.one_of("unit", self.unit, ("s", "min", "h", "d"))
         if self.header is not None:
@@ -74,10 +80,36 @@ class ReadOptions:
         for name in ("machines", "holidays"):
             if isinstance(getattr(self, name), str):
                 raise ValueError(f"{name} must be a list; got {getattr(self, name)!r}.")
+        groups = self.alternatives
+        groups = list(groups.values()) if isinstance(groups, Mapping) else groups
+        if isinstance(groups, str) or not all(isinstance(own, list | tuple) for own in groups):
+            raise ValueError(
+                f'alternatives must hold lists, as in [["Mill 1", "Mill 2"]]; got {groups!r}.'
+            )
         if not isinstance(self.where, Mapping):
             raise ValueError(
                 f'where must be a mapping, as in {{"status": "open"}}; got {self.where!r}.'
             )
+
+
+class Column(NamedTuple):
+    """What a mapping says of a column."""
+
+    role: str
+    unit: str | None = None
+    unit_from: str | None = None  # the heading of the column that has each time's unit
+    machine: str | None = None  # whose times it holds, if the heading does not say
+    per: float | None = None  # the pieces for which each time is given
+
+
+@dataclass
+class Section:
+    """What a mapping says of a table. Columns go by heading, or else by number."""
+
+    sheet: str | None = None
+    header: int | None = None
+    columns: dict[str, Column] = field(default_factory=dict)
+    is_turned: bool = False  # Its machines are in rows, so `columns` has the labels of rows.
 
 
 class Note(NamedTuple):
@@ -92,6 +124,14 @@ class Context:
         self.options = options
         self.is_stamped = False  # written by `write_cell`
         self.stamped_line: dict[str, str] = {}  # the station of each machine in such a file
+        # What a mapping says, by kind of table; and the kind of each further sheet.
+        self.sections: dict[str, Section] = {}
+        self.sheet_kinds: dict[str, str] | None = None
+        # What has been decided, by guess or otherwise. A mapping is written from these.
+        self.tables: list[tuple[str, Any]] = []
+        self.decided: dict[str, dict[str, Column]] = {}  # by source
+        self.found: dict[str, set[Any]] = {}  # the values that each option was found to have
+        self.titles: dict[str, str] = {}  # of the further sheets, with their kinds
         self.notes: dict[Note, None] = {}
         self.is_joined = False  # Orders pick among the products.
         self.calendar: Calendar | None = None  # once a date has needed it
@@ -106,6 +146,17 @@ class Context:
     def fate(self, source: str, place: str, fate: str) -> None:
         """Record what became of a column."""
         self.fates.setdefault(source, {})[place] = fate
+
+    @property
+    def is_mapped(self) -> bool:
+        return bool(self.sections)
+
+    def find(self, name: str, value: Any) -> None:
+        self.found.setdefault(name, set()).add(value)
+
+    def guess(self, text: str) -> None:
+        """Record a doubt that a mapping settles."""
+        self.notes[Note(text, not self.is_mapped)] = None
 
     def all_notes(self) -> list[Note]:
         fates = []
@@ -140,6 +191,9 @@ def option(name: str, value: object) -> str:
         )
         typed = f"--{flag} {shlex.quote(text)}"
     return f"{typed} (in Python, {name}={value!r})"
+
+
+BY_MAPPING = "say what each column holds in a mapping: cellsched map FILE asks, and saves one"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

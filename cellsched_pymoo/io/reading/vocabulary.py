@@ -15,7 +15,18 @@ from typing import Any
 from ...model import checks
 
 # These are not the role of a column, and a word may be in several of them.
-_OTHER_KINDS = ("no", "filler", "per", "piece", "pieces", "lot", "amount", "work", "closed")
+_OTHER_KINDS = (
+    "no",
+    "no_time",
+    "filler",
+    "per",
+    "piece",
+    "pieces",
+    "lot",
+    "amount",
+    "work",
+    "closed",
+)
 _SMALL_WORDS = ("of", "de", "di", "do", "da")
 _PLAIN_LETTERS = str.maketrans("\u0131\u0142\u00f8", "ilo")
 
@@ -32,10 +43,10 @@ def tokens(text: str) -> list[str]:
 class Vocabulary:
     """Phrases are held as their tokens joined. The first meaning that is given for one holds."""
 
-    def __init__(self, sections: Iterable[Mapping[str, Any]], is_basic: bool = False) -> None:
-        self.is_basic = is_basic
+    def __init__(self, sections: Iterable[Mapping[str, Any]], version: int = 3) -> None:
+        self.version, self.is_basic = version, version == 1
         self.meanings: dict[str, dict[str, str]] = {
-            group: {} for group in ("role", "unit", "side", "sheet", "floor")
+            group: {} for group in ("role", "unit", "side", "sheet", "floor", "rate")
         }
         self.words: dict[str, set[str]] = {kind: set() for kind in _OTHER_KINDS}
         for section in sections:
@@ -53,7 +64,8 @@ class Vocabulary:
                 if key in _OTHER_KINDS:
                     self.words[key] |= keys
                     continue
-                group, meaning = (group, meaning) if group in self.meanings else ("role", key)
+                is_grouped = meaning and group in self.meanings
+                group, meaning = (group, meaning) if is_grouped else ("role", key)
                 self.meanings[group] = dict.fromkeys(keys, meaning) | self.meanings[group]
 
 
@@ -63,8 +75,11 @@ def _sections() -> dict[str, dict[str, Any]]:
 
 
 @cache
-def built_in(is_basic: bool = False) -> Vocabulary:
-    return Vocabulary([_sections()["basic"]] if is_basic else _sections().values(), is_basic)
+def built_in(version: int = 3) -> Vocabulary:
+    """The words with which files of this version of the cell format were written."""
+    sections = _sections()
+    names = ["basic"] if version == 1 else [n for n in sections if version > 2 or n != "version_3"]
+    return Vocabulary([sections[name] for name in names], version)
 
 
 def with_own(path: str | PathLike[str]) -> Vocabulary:

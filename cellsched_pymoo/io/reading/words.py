@@ -11,13 +11,12 @@ PART_DATA = ("quantity", "release", "due", "weight", "family", "transfer")
 TIMES = ("processing", "setup", "transport")
 # What a user may call a column, beyond those: each with the role that it is a kind of.
 KINDS = {
-    **dict.fromkeys(["lot_time", "rate"], "processing"),
+    **dict.fromkeys(["lot_time", "rate", "labour"], "processing"),
     **dict.fromkeys(["detail", "status", "measure"], "ignore"),
     "order": "label",
     "component": "part",
     "amount": "quantity",
 }
-COLUMN_ROLES = ("part", "machine", "step", *TIMES, *PART_DATA, "ignore", *KINDS, "base_quantity")
 
 # Where a heading has words of several kinds, as "order quantity" has, the first of these holds.
 _PRECEDENCE = (
@@ -38,6 +37,7 @@ _PRECEDENCE = (
         "family",
         "rate",
         "quantity",
+        "labour",
         "lot_time",
         "processing",
         "step",
@@ -48,7 +48,7 @@ _PRECEDENCE = (
 )
 _BRACKETED = re.compile(r"\s*[(\[\uff08\u3010]([^()\[\]\uff08\uff09]*)[)\]\uff09\u3011]\s*$")
 _TRAILING_UNIT = re.compile(r"(?:\s+in)?[\s_/,]+([^\W\d_]+)\.?$", re.IGNORECASE)
-_TIMED = (*TIMES, "lot_time", "release", "due", "changeover")
+_TIMED = (*TIMES, "labour", "lot_time", "release", "due", "changeover")
 _WORD = re.compile(r"[^\W\d_]+|/")
 
 
@@ -88,6 +88,8 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 def _measure(heading: str, vocabulary: Vocabulary) -> Measure:
     words = list(_WORD.finditer(heading))
     for index, word in enumerate(words):
+        if (rate := vocabulary.meanings["rate"].get(word[0].casefold())) and len(words) > 1:
+            return Measure(_without(heading, word.start(), word.end()), f"/{rate}")
         first, last = (_neighbour(words, index, way) for way in (-1, 1))
         if (
             (unit := unit_of(word[0]))
@@ -160,7 +162,7 @@ def _without(heading: str, begin: int, end: int) -> str:
 
 def _is_plainly_a_unit(word: str) -> bool:
     """Short words of other languages, such as ore and jam, may be parts of names."""
-    is_basic = "".join(tokens(word)) in built_in(is_basic=True).meanings["unit"]
+    is_basic = "".join(tokens(word)) in built_in(1).meanings["unit"]
     return bool(unit_of(word)) and (
         len(word) > 1
         if is_basic
@@ -202,7 +204,7 @@ def _kind_of(heading: str, vocabulary: Vocabulary) -> str | None:
 
 
 def _kind(text: str, vocabulary: Vocabulary) -> str | None:
-    roles, fillers = vocabulary.meanings["role"], built_in(is_basic=True).words["filler"]
+    roles, fillers = vocabulary.meanings["role"], built_in(1).words["filler"]
     words = tokens(re.sub(r"(?i)(\s+per\s+|\s*/\s*)(piece|part|unit|pc)$", "", text))
     core, whole = "".join(word for word in words if word not in fillers), "".join(words)
     if whole in ("time", "times", "processtime", "operationtime", "optime", "machinetime"):
@@ -212,6 +214,10 @@ def _kind(text: str, vocabulary: Vocabulary) -> str | None:
         if key in roles:
             return roles[key]
     kinds = None if vocabulary.is_basic else _kinds_in(words, vocabulary)
+    if kinds == {"total", "quantity"} and vocabulary.version > 2:
+        return "quantity"
+    if kinds and {"component", "quantity"} <= kinds and vocabulary.version > 2:
+        return "ignore"  # It is the component's quantity, and not the order's.
     if kinds and "total" in kinds and kinds - {"total"}:
         return (
             "lot_time" if kinds - {"total", "machine", "operation"} == {"processing"} else "total"

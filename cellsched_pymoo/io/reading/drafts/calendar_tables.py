@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from ....model.shifts import weekly
-from ..options import CellFileError, Context
+from ..options import Context, option
 from ..sheets.sheet import Sheet, is_value
 from ..tables.kinds import Sheets
 from ..values.dates import date_from
@@ -70,9 +70,12 @@ def _shifts(sheet: Sheet, context: Context) -> Iterator[tuple[str, str]]:
         return
     roles = [side_role_of(entry) for entry in sheet.rows[0].entries]
     if "shifts" not in roles and not {"from", "to"} <= set(roles):
-        raise CellFileError(
-            f"{sheet.source} needs the columns days, from and to; or one column, shifts."
-        )
+        if context.options.shifts is None:
+            context.warn(
+                f"{sheet.source} is left out: it needs the columns days, from and to; or one "
+                f"column, shifts. Or give {option('shifts', 'Mon-Fri 06:00-14:00')}."
+            )
+        return
     for row in sheet.rows[1:]:
         own = dict(zip(roles, row.entries, strict=False))
         text = (

@@ -45,6 +45,8 @@ def with_crew(cell: Cell, table: Table, context: Context, is_cut: bool) -> Cell:
                 as_name(each.strip()) for each in ([text] if is_one else re.split(r"[,;+]", text))
             ]
         own = known if own == ["all"] and "all" not in names else own
+        for name in (name for name in own if is_cut and name and folded(name) not in names):
+            context.warn(f"{table.source}: the cell has no machine {name}, so that is left out.")
         own = [name for name in own if name and (folded(name) in names or not is_cut)]
         person = as_name(entries[0]) or list(crew)[-1]
         crew.setdefault(person, []).extend(

@@ -8,7 +8,7 @@ import numpy as np
 from ....model.checks import MAX_PARTS
 from ..options import CellFileError, Context, listed, option
 from ..roles.columns import Roles, given_role, roles_of
-from ..roles.doubts import doubt_layout, doubt_machines, roles_as_operations
+from ..roles.doubts import doubt_layout, doubt_machines, remedy_for, roles_as_operations
 from ..roles.part_names import find_name_column, part_names
 from ..sheets.sheet import Table, check_size, is_skip, is_value, is_word
 from ..tables.totals import ends_in_total, without_total_rows
@@ -25,9 +25,29 @@ from ..words import (
     split_unit,
 )
 from .draft import Draft, Wanted, match_names
-from .part_data import details, headed, part_data, require_processing, times_said, unit_of_times
+from .part_data import (
+    details,
+    headed,
+    part_data,
+    pieces_timed,
+    require_processing,
+    take_times,
+    unit_of_times,
+)
 
-_LEFT_OUT = ("part", "label", "index", "step", "total", "statistic", "ignore", "base_quantity")
+_LEFT_OUT = (
+    "part",
+    "label",
+    "index",
+    "step",
+    "total",
+    "statistic",
+    "ignore",
+    "base_quantity",
+    "station",
+    "start",
+    "end",
+)
 _PREFIXES = {"p": "processing", "s": "setup", "t": "transport"}
 
 
@@ -71,10 +91,11 @@ def read_grid(
     left_out: set[str] = set()
     if is_main and times[0].any() and len(idle := np.flatnonzero(~times[0].any(axis=1))):
         if context.options.machines is None:
-            raise CellFileError(
-                f"{table.source}, {table.row_places[idle[0]]}: this part has no operation. Give it "
-                f"a "
-                "time, or remove it."
+            names = [table.rows[row][name_column or 0] for row in idle]
+            raise table.fault(
+                idle,
+                f"{table.source}, {table.row_places[idle[0]]}: this part has no operation "
+                f"({listed(names)}). Give it a time, or remove it.",
             )
         names = [
             table.row_places[row] if name_column is None else table.rows[row][name_column]
@@ -86,18 +107,17 @@ def read_grid(
         used, left_out = np.flatnonzero(times[0].any(axis=1)), set(map(as_name, names))
         table, times = table.keeping(used.tolist()), times[:, used]
 
-    for column, (unit, is_for_lot) in zip(machines, units, strict=True):
-        context.fate(
-            table.source,
-            table.column_places[column],
-            f"a machine's times, {times_said(unit, is_for_lot)}"
-            if is_main
-            else "a machine's times",
-        )
-    for column, (kind, _) in extras.items():
-        context.fate(table.source, table.column_places[column], f"a machine's {TIMES[kind]}")
     if name_column is not None:
-        context.fate(table.source, table.column_places[name_column], "the names")
+        table.take(name_column, context, "the names", "part")
+    for index, (column, own) in enumerate(zip(machines, units, strict=True)):
+        take_times(table, column, context, "a machine's times", *own)
+        if table.said or any(
+            given_role(table, c, context) == "base_quantity" for c in range(len(roles))
+        ):
+            times[0, :, index] /= pieces_timed(table, roles, column, numbers)
+    for column, (kind, machine) in extras.items():
+        name = heading_name(table.headings[machines[machine]])
+        table.take(column, context, f"a machine's {TIMES[kind]}", TIMES[kind], machine=name)
     if is_main and not doubt_layout(table, roles, machines, name_column, context):
         doubt_machines(table, machines, times[0], context)
     for_lot = [is_for_lot for _, is_for_lot in units]
@@ -114,10 +134,10 @@ def read_grid(
 
 
 def _refuse_operations(table: Table, roles: Roles) -> None:
-    if seeming := roles_as_operations(table, roles):
+    if not table.said and (seeming := roles_as_operations(table, roles)):
         raise CellFileError(
             f"{table.source} has duplicate names, and seems to have one row an operation. If so, "
-            f"give {option('columns', seeming)}."
+            f"{remedy_for(seeming)}."
         )
 
 
@@ -145,9 +165,15 @@ def _time_columns(
 
     kinds = {column: _kind(table, column, context) for column in candidates}
     own_keys = {key for kind, key in kinds.values() if kind == "processing"}
+    is_one_time = [roles[c] for c in kinds if kinds[c][0] == "processing"] == ["processing"]
     for column, (kind, key) in kinds.items():
-        if kind != "processing" and key not in own_keys and not given_role(table, column, context):
-            with using(built_in(is_basic=True)):  # "Preparation" may well be a machine.
+        if (
+            kind != "processing"
+            and key not in own_keys
+            and not is_one_time
+            and not given_role(table, column, context)
+        ):
+            with using(built_in(1)):  # "Preparation" may well be a machine.
                 kinds[column] = _kind(table, column, context)
             if kinds[column][0] == "processing" and not key:
                 remedy = option("columns", {table.key(column): "ignore"})
@@ -174,8 +200,11 @@ def _time_columns(
         )
     keys, extras = [kinds[column][1] for column in machines], {}
     for column, (kind, key) in kinds.items():
-        if kind != "processing" and key in keys:
-            extras[column] = TIMES.index(kind), keys.index(key)
+        is_the_only = len(keys) == 1 and (
+            not key or role_of(table.headings[machines[0]]) == "processing"
+        )
+        if kind != "processing" and (key in keys or is_the_only):
+            extras[column] = TIMES.index(kind), keys.index(key) if key in keys else 0
         elif kind != "processing":
             heading = table.headings[column]
             raise table.column_error(
@@ -210,6 +239,11 @@ def _leave_out(table: Table, column: int, is_given: bool, context: Context) -> N
 def _kind(table: Table, column: int, context: Context) -> tuple[str, str]:
     """Which time a heading such as 'Saw setup' or 's_m1' names, and for which machine."""
     heading = table.headings[column]
+    if table.said:
+        own = table.said[column]
+        if own.role not in ("setup", "transport"):
+            return "processing", heading_name(heading)
+        return own.role, own.machine or ""
     words = tokens(re.sub(r"(?i)set.up", "setup", split_unit(heading)[0]))
     if heading.startswith("'") or given_role(table, column, context) == "machine":
         return "processing", "".join(words)
@@ -217,7 +251,8 @@ def _kind(table: Table, column: int, context: Context) -> tuple[str, str]:
         prefixed := re.fullmatch(r"([pst])_(.+)", heading)
     ) and f"p_{prefixed[2]}" in table.headings:
         return _PREFIXES[prefixed[1]], "".join(words[1:])
-    kinds = [role for word in words if (role := role_of(word)) in ("setup", "transport")]
+    roles = given_role(table, column, context), *map(role_of, words)
+    kinds = [role for role in roles if role in ("setup", "transport")]
     rest = [word for word in words if role_of(word) not in TIMES and word != "to"]
     return kinds[0] if kinds else "processing", "".join(rest)
 

@@ -1,20 +1,22 @@
 """From the routes of the parts to one line of stations."""
 
 import contextlib
+import re
+import shlex
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import TypeAlias
 
 import numpy as np
 
 from ....model.routes import line_order
 from ....model.text import shared_beginning
-from ..options import Context, option
+from ..options import Context, listed, option
 from ..roles.columns import kind_in
 from ..sheets.sheet import Table
-from ..words import is_among
+from ..words import folded, is_among, role_of
 
 # By part, its steps in order; each step is the rows of its alternative machines.
 Routes: TypeAlias = dict[str, list[list[int]]]
@@ -47,6 +49,38 @@ def stations_of(routes: Routes, machines: list[str], names: list[str] | None) ->
     return station
 
 
+def named_stations(machines: list[str], context: Context) -> dict[str, str]:
+    """By machine, the station that the option `alternatives` puts it at."""
+    given, known = context.options.alternatives, {folded(m): m for m in machines}
+    station: dict[str, str] = {}
+    groups = given.items() if isinstance(given, Mapping) else ((None, own) for own in given)
+    for name, group in groups:
+        own = [known[folded(str(each))] for each in group if folded(str(each)) in known]
+        for each in (each for each in group if folded(str(each)) not in known):
+            context.warn(f"{each} is named among the alternatives, and is no machine of this file.")
+        shared = shared_beginning(list(map(str, group))).rstrip(" -_#0")
+        is_usable = len(shared) > 2 and shared not in set(machines) - set(own)
+        station |= dict.fromkeys(own, name or (shared if is_usable else " / ".join(own)))
+    return station
+
+
+def doubt_alternatives(routes: Routes, machines: list[str], context: Context) -> None:
+    """With no steps to tell, Oven 1 and Oven 2 may be a choice, and not two operations."""
+    groups: dict[str, list[str]] = {}
+    for name in dict.fromkeys(machines):
+        stem = re.sub(r"[\s_#-]*\d+$|[\s_-]+[A-Z]$|(?<=[a-z])[A-Z]$", "", name)
+        if stem != name and len(stem) > 1 and role_of(stem) not in ("machine", "operation", "step"):
+            groups.setdefault(stem, []).append(name)
+    moves = {(machines[a[0]], machines[b[0]]) for own in routes.values() for a, b in pairwise(own)}
+    likely = [own for own in groups.values() if moves & set(permutations(own, 2))]
+    if likely and len(likely[0]) < len(set(machines)) + (len(likely[0]) < 4):
+        flags = " ".join(f"--alternatives {shlex.quote(','.join(own))}" for own in likely)
+        context.guess(
+            f"A part is taken to pass all of {' and '.join(map(listed, likely))}. If any one of "
+            f"them will do, give {flags} (in Python, alternatives={likely!r})."
+        )
+
+
 def line_of(
     table: Table,
     routes: Routes,
@@ -72,7 +106,7 @@ def line_of(
         if has_steps or is_revisited:
             context.say("Some routes turn back, or come to a machine again.")
         else:
-            context.warn(
+            context.guess(
                 "The rows are taken to be in the order of each route, and some routes then turn "
                 f"back. If the rows are in no order, give {option('machines', line)}."
             )
@@ -87,7 +121,7 @@ def line_of(
     if all(move in fixed | moves for move in pairwise(line)):
         context.say(f"The line is {', '.join(line)}: the one order that fits every route.")
     else:
-        tell = context.say if has_steps else context.warn
+        tell = context.say if has_steps else context.guess
         tell(
             f"Several orders of machines fit every route, and give the same timetable; this is "
             f"one. For another, change {option('machines', line)}."

@@ -1,21 +1,31 @@
 """Tables with one row an operation."""
 
-import dataclasses
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from ....model.routes import Step
 from ....util.arrays import Array
-from ..options import CellFileError, Context, listed, option
+from ..options import BY_MAPPING, CellFileError, Context, listed, option
 from ..roles.columns import Roles, given_role, kind_in, only_column, roles_of
-from ..sheets.sheet import Table, check_size, is_skip, is_value
+from ..roles.doubts import doubt_unused
+from ..sheets.sheet import Table, check_size, is_skip, is_value, is_word
+from ..tables.mapped import with_unit_from
 from ..tables.totals import without_total_rows
+from ..values.dates import stamps
 from ..values.numbers import Numbers, durations, heading_unit, parsed
 from ..words import TIMES, as_name, role_of, unit_of
 from .draft import Draft, Wanted, match_names, unified
-from .line_order import Routes, line_of, stations_of
-from .part_data import details, headed, part_data, require_processing, times_said, unit_of_times
+from .line_order import Routes, doubt_alternatives, line_of, named_stations, stations_of
+from .part_data import (
+    details,
+    headed,
+    part_data,
+    pieces_timed,
+    require_processing,
+    take_times,
+    unit_of_times,
+)
 
 
 def lists_operations(table: Table, context: Context) -> bool:
@@ -23,6 +33,8 @@ def lists_operations(table: Table, context: Context) -> bool:
         return context.options.layout == "operations"
     roles = roles_of(table, context)
     stations = [c for c, role in enumerate(roles) if role in ("machine", "operation")]
+    if stations and {"start", "end"} <= set(roles):
+        return True
     if not stations or not {"part", "label", "processing"} & set(roles):
         return False
     return "processing" in roles or not any(map(is_value, table.distinct(stations[0])))
@@ -31,9 +43,32 @@ def lists_operations(table: Table, context: Context) -> bool:
 def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None) -> Draft:
     context = numbers.context
     context.say("Each row is one operation.")
-    table = _with_units(without_total_rows(table, context), context)
-    roles = _settled_roles(table, context)
+    table = without_total_rows(table, context)
+    table, roles = _with_units(table, _settled_roles(table, context), context)
     owners, name_columns = _owners(table, roles, wanted is not None, context)
+    try:
+        return _draft(table, roles, owners, name_columns, numbers, wanted)
+    except CellFileError as error:
+        if error.rows is None:
+            raise
+        # With one operation left out, a part would have a wrong route. So the whole part goes.
+        names = {
+            own for own, at in zip(owners, table.row_places, strict=True) if at in error.rows[1]
+        }
+        rows = (row for row, owner in enumerate(owners) if owner in names)
+        whose = f" It is of {listed(sorted(names))}." * context.options.skip_faulty
+        raise table.fault(rows, f"{error}{whose}") from None
+
+
+def _draft(
+    table: Table,
+    roles: Roles,
+    owners: list[str],
+    name_columns: list[int],
+    numbers: Numbers,
+    wanted: Wanted | None,
+) -> Draft:
+    context = numbers.context
     machine_column, station_column = _machine_columns(table, roles, owners)
     machines = _machines(table, machine_column, context)
     kept, given, left_out = _cut(table, owners, machines, wanted, context)
@@ -42,11 +77,21 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
     check_size(table.source, len(set(owners)), 0)
 
     named = None if station_column is None else _machines(table, station_column, context)
+    if chosen := named_stations(machines, context):
+        named = [chosen.get(own, at) for own, at in zip(machines, named or machines, strict=True)]
     routes = _routes(table, roles, owners, machines, named, numbers)
+    if "step" not in roles and named is None:
+        doubt_alternatives(routes, machines, context)
     rows = [[row for step in steps for row in step] for steps in routes.values()]
     by_row, is_for_lot = _times(table, roles, numbers)
+    for part, own_rows in zip(routes, rows, strict=True):
+        if not by_row["processing"][own_rows].any():
+            at = f"{table.source}, {table.row_places[own_rows[0]]}"
+            raise table.fault(
+                own_rows, f"{at}: part {part!r} has no operation: all its times are 0."
+            )
     if not context.is_stamped:
-        _add_up_repeats(table, routes, machines, by_row, context)
+        _add_up_repeats(table, roles, routes, machines, by_row, context)
     station = stations_of(routes, machines, named)
     order = given and list(
         dict.fromkeys(station[machine] for machine in given if machine in station)
@@ -80,21 +125,21 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
         own = [station[machine] == name for machine in line]
         times["transport"][:, own] = times["transport"][:, own].max(axis=1, keepdims=True)
 
-    fates: dict[Any, str] = {
-        machine_column: "the machine",
-        station_column: "the station",
-        **dict.fromkeys(name_columns, "the names"),
-    }
-    for column, fate in fates.items():
+    taken = {machine_column: "machine", station_column: "station"}
+    taken |= dict(zip(name_columns[::-1], ("part", "order"), strict=False))
+    for column, role in taken.items():
         if column is not None:
-            context.fate(table.source, table.column_places[column], fate)
+            table.take(
+                column, context, "the names" if column in name_columns else f"the {role}", role
+            )
+    _doubt_components(table, roles, owners, context)
     data = {
         role: [_agreed(table, roles.index(role), own, values) for own in rows]
         for role, values in part_data(table, roles, numbers, is_for_lot, owners).items()
     }
     texts = {
         column: [values[own[0]] for own in rows]
-        for column, values in details(table, roles, fates, context).items()
+        for column, values in details(table, roles, taken, context).items()
         if kind_in(table, column, context) != "component"
         and all(values[row] in (values[own[0]], "") for own in rows for row in own)
     }
@@ -111,6 +156,18 @@ def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None
     )
 
 
+def _doubt_components(table: Table, roles: Roles, owners: list[str], context: Context) -> None:
+    """A quantity that differs among the rows of one order is likely to be a component's."""
+    if "quantity" in roles and not given_role(table, column := roles.index("quantity"), context):
+        stated = {pair for pair in zip(owners, table.column(column), strict=True) if pair[1]}
+        kinds = (kind_in(table, own, context) for own in range(len(roles)))
+        if len(stated) > len({owner for owner, _ in stated}) and "component" in kinds:
+            context.warn(
+                f"The quantity in {table.column_places[column]} differs within an order, so it may "
+                f"be a component's. Then {BY_MAPPING}."
+            )
+
+
 def _steps(routes: Routes, machines: list[str], times: dict[str, Array]) -> list[list[Step]]:
     """A row with no time is no operation."""
     none = np.zeros(len(machines))
@@ -124,73 +181,125 @@ def _steps(routes: Routes, machines: list[str], times: dict[str, Array]) -> list
     return [[step(rows) for rows in own if rows] for own in worked]
 
 
-def _with_units(table: Table, context: Context) -> Table:
+def _with_units(table: Table, roles: Roles, context: Context) -> tuple[Table, Roles]:
     """ERP systems give a time's unit in a column of its own: the next, or the only such."""
-    units = [
-        column
-        for column in range(1, len(table.headings))
-        if any(table.distinct(column))
-        and all(unit_of(entry) for entry in table.distinct(column) if entry)
-        and role_of(table.headings[column]) in (None, "ignore", "processing", "setup")
-    ]
+    units = [column for column in range(1, len(roles)) if _holds_units(table, column)]
     pairs = {
         column: column + 1 if column + 1 in units else units[0]
-        for column, role in enumerate(roles_of(table, context))
-        if role in TIMES
-        and column not in units
-        and not heading_unit(table.headings[column])
+        for column, role in enumerate(roles)
+        if role in (*TIMES, "labour")
+        and not (table.said or heading_unit(table.headings[column]))
         and (column + 1 in units or len(units) == 1)
     }
-    if not pairs:
-        return table
-    rows = [list(row) for row in table.rows]
-    for column, unit_column in pairs.items():
-        context.fate(table.source, table.column_places[unit_column], "the unit of the times")
-        spelt = {entry: f" {unit_of(entry)}" * bool(entry) for entry in table.distinct(unit_column)}
-        for row in rows:
-            row[column] += "" if is_skip(row[column]) else spelt[row[unit_column]]
-    kept = [column for column in range(len(table.headings)) if column not in pairs.values()]
-    return dataclasses.replace(table, rows=rows).keeping_columns(kept)
+    for column, source in pairs.items():
+        table.take(
+            column,
+            context,
+            "a time",
+            str(roles[column]),
+            unit_from=(table.keys or table.headings)[source],
+        )
+        table.take(source, context, "the unit of the times", "ignore")
+        table = with_unit_from(table, column, source)
+    kept = [column for column in range(len(roles)) if column not in pairs.values()]
+    return (table.keeping_columns(kept) if pairs else table), [roles[column] for column in kept]
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    entries, role = (
+        [entry for entry in table.distinct(column) if entry],
+        role_of(table.headings[column]),
+    )
+    return (
+        bool(entries)
+        and all(map(unit_of, entries))
+        and role in (None, "ignore", "processing", "setup")
+    )
 
 
 def _settled_roles(table: Table, context: Context) -> Roles:
     """See that part, machine and processing each have a column."""
     roles, columns = roles_of(table, context), range(len(table.headings))
+    roles = [None if c and not table.said and _holds_units(table, c) else roles[c] for c in columns]
     numeric = [table.is_numeric(column) for column in columns]
     kinds = [kind_in(table, column, context) for column in columns]
-    timed = [column for column in columns if roles[column] == "processing"]
-    if len(timed) > 1:  # The user's choice comes first, and then a time for one piece.
-        ranks = [
-            (not given_role(table, c, context), kinds[c] != "processing", not numeric[c])
-            for c in timed
-        ]
-        for column, rank in zip(timed, ranks, strict=True):
-            roles[column] = "processing" if rank == min(ranks) else "ignore"
+    for column in (c for c in columns if roles[c] == "step" and not given_role(table, c, context)):
+        roles[column] = "operation" if all(map(is_word, table.distinct(column))) else "step"
+    _settle_times(table, roles, context)
     for role, stand_in in (("part", "label"), ("machine", "operation"), ("processing", None)):
         spare = [c for c in columns if roles[c] == stand_in and (stand_in or numeric[c])]
-        if role in roles or (role == "part" and "order" in kinds):
+        if (
+            role in roles
+            or (role == "part" and "order" in kinds)
+            or (not stand_in and "end" in roles)
+        ):
             continue
         if not (len(spare) == 1 or (spare and stand_in)):
             guesses = spare or [
                 c for c in columns if roles[c] is None and numeric[c] == (role == "processing")
             ]
-            remedy = option("columns", {table.key(guesses[0]) if guesses else "HEADING": role})
+            example = (
+                option("columns", {table.key(guesses[0]): role}) if len(guesses) == 1 else None
+            )
+            remedy = f"Name it, as in {example}, or" if example else "To name it,"
             raise CellFileError(
-                f"{table.source} has no column for the {role}. Name it, as in {remedy}."
+                f"{table.source} has no column for the {role}. {remedy} {BY_MAPPING}."
             )
         roles[spare[0]] = role
         tell = context.say if stand_in and len(spare) == 1 else context.warn
         tell(f"The {role} is taken from {table.column_places[spare[0]]}.")
+        if role == "part":
+            _doubt_names(table, roles, spare[0], context)
     for column, own in enumerate(roles):
         if own == "operation" and numeric[column] and "step" not in roles:
             roles[column] = "step"
-        elif own in (None, "changeover") and numeric[column]:
-            remedy = option("columns", {table.key(column): "ignore"})
-            context.warn(
-                f"The numbers in {table.column_places[column]} are left out. Give them a role, or "
-                f"{remedy}."
-            )
+        elif own in (None, "changeover", "total") and numeric[column]:
+            doubt_unused(table, column, roles, context)
     return roles
+
+
+def _settle_times(table: Table, roles: Roles, context: Context) -> None:
+    """Of several columns of times, the user's choice comes first, then a time for one piece."""
+    columns = range(len(roles))
+    kinds = [kind_in(table, column, context) for column in columns]
+    machines = [column for column in columns if roles[column] == "machine"]
+    numbered = [c for c in machines if table.is_numeric(c) and not given_role(table, c, context)]
+    timed = [column for column in columns if roles[column] == "processing"]
+    if {kinds[c] for c in timed} == {"labour"} and len(numbered) == 1 < len(machines):
+        roles[numbered[0]], timed = "processing", [*timed, *numbered]
+        context.warn(
+            f"The machine's time is taken from {table.column_places[numbered[0]]}. "
+            f"If that is wrong, {BY_MAPPING}."
+        )
+    if any(kinds[column] != "labour" for column in timed):
+        for column in [column for column in timed if kinds[column] == "labour"]:
+            roles[column] = "labour"
+            timed.remove(column)
+    ranks = [
+        (not given_role(table, c, context), kinds[c] != "processing", not table.is_numeric(c))
+        for c in timed
+    ]
+    for column, rank in zip(timed, ranks, strict=True):
+        roles[column] = "processing" if rank == min(ranks) else "ignore"
+
+
+def _doubt_names(table: Table, roles: Roles, column: int, context: Context) -> None:
+    """Names that each go with one machine are likely to be those of operations."""
+    machines = [c for c, role in enumerate(roles) if role == "machine"]
+    others = [
+        c
+        for c, role in enumerate(roles)
+        if role is None and 1 < len(table.distinct(c)) < len(table.rows)
+    ]
+    others = [other for other in others if not table.is_numeric(other)]
+    if machines and others:
+        pairs = set(zip(table.column(column), table.column(machines[0]), strict=True))
+        if len(pairs) == len(table.distinct(column)):
+            context.warn(
+                f"Each name in {table.column_places[column]} goes with one machine, so these may "
+                "be operations. If another column has the parts, give "
+                f"{option('columns', {table.key(others[0]): 'part'})}."
+            )
 
 
 def _owners(
@@ -205,7 +314,8 @@ def _owners(
     orders = [
         column for column, kind in enumerate(kinds) if kind == "order" and column not in parts
     ]
-    if not orders or (parts and given_role(table, parts[0], context) == "part"):
+    is_said = parts and given_role(table, parts[0], context) == "part" and not table.said
+    if not orders or is_said:
         columns = parts[:1]
     elif not parts or kinds[parts[0]] == "component":
         columns = orders[:1]
@@ -214,7 +324,7 @@ def _owners(
         n_pairs = len(set(zip(order, product, strict=True)))
         columns = (
             parts[:1]
-            if n_pairs == len(set(product)) and not has_orders
+            if n_pairs == len(set(product)) and not has_orders and not table.said
             else orders[:1]
             if n_pairs == len(set(order))
             else [orders[0], parts[0]]
@@ -229,6 +339,8 @@ def _owners(
 def _machine_columns(table: Table, roles: Roles, owners: list[str]) -> tuple[int, int | None]:
     """The machine's column; and the station's, if a second column groups a part's machines."""
     first, *others = (column for column, role in enumerate(roles) if role == "machine")
+    if "station" in roles:
+        return first, roles.index("station")
 
     def n_visits(column: int) -> int:
         return len(set(zip(owners, table.column(column), strict=True)))
@@ -291,7 +403,7 @@ def _routes(
     context, column = numbers.context, only_column(table, roles, "step")
     steps = None
     if column is not None and len(table.distinct(column)) > 1:
-        context.fate(table.source, table.column_places[column], "the order of the steps")
+        table.take(column, context, "the order of the steps", "step")
         steps = parsed(table, column, numbers.number)
     timed = [column for column, role in enumerate(roles) if role in TIMES]
     routes: Routes = {part: [] for part in owners}
@@ -320,19 +432,26 @@ def _routes(
 
 def _differ_in_component(table: Table, first: int, second: int, context: Context) -> bool:
     differing = [c for c, entry in enumerate(table.rows[first]) if entry != table.rows[second][c]]
-    kinds = {kind_in(table, column, context) for column in differing}
-    if differing and "component" not in kinds and kinds <= {None, "label", "part", "ignore"}:
+    kinds = [kind_in(table, column, context) for column in differing]
+    if "component" not in kinds:
+        if table.said or not differing or not set(kinds) <= {None, "label", "part", "ignore"}:
+            return False
         context.warn(
-            f"Rows that differ only in {table.column_places[differing[0]]} count as one operation. "
-            f"If it lists components, "
-            f"give {option('columns', {table.key(differing[0]): 'component'})}."
+            f"Rows that differ only in {table.column_places[differing[0]]} count as one operation, "
+            f"as if it listed components. If it names parts or steps, {BY_MAPPING}."
         )
-        return True
-    return "component" in kinds
+    column = differing[kinds.index("component") if "component" in kinds else 0]
+    table.take(column, context, "the components", "component")
+    return True
 
 
 def _add_up_repeats(
-    table: Table, routes: Routes, machines: list[str], times: dict[str, Array], context: Context
+    table: Table,
+    roles: Roles,
+    routes: Routes,
+    machines: list[str],
+    times: dict[str, Array],
+    context: Context,
 ) -> None:
     """Steps that follow one another on the same machines become one."""
     for part, steps in routes.items():
@@ -345,10 +464,10 @@ def _add_up_repeats(
             for row in step:
                 for values in times.values():
                     values[rows[machines[row]]] += values[row]
-                if table.rows[row] == table.rows[rows[machines[row]]]:
-                    context.warn(
-                        f"{table.row_places[row].capitalize()} repeats an earlier row of {part!r}, "
-                        "and their times add up. If it is a duplicate, remove it."
+                if "step" not in roles or table.rows[row] == table.rows[rows[machines[row]]]:
+                    context.guess(
+                        f"{part!r} is on {machines[row]} in two rows running, whose times add up. "
+                        "If one of them is a duplicate, remove it."
                     )
             context.say("Steps that follow one another on one machine add up.")
         routes[part] = kept
@@ -356,26 +475,36 @@ def _add_up_repeats(
 
 def _times(table: Table, roles: Roles, numbers: Numbers) -> tuple[dict[str, Array], bool]:
     """By row, and whether the processing times are for the whole lot."""
-    context, column = numbers.context, cast(int, only_column(table, roles, "processing"))
-    unit, is_for_lot = unit_of_times(table, column, context)
-    times = {
-        "processing": np.array(parsed(table, column, lambda text: numbers.duration(text, unit)))
-    }
-    context.fate(
-        table.source, table.column_places[column], f"the times, {times_said(unit, is_for_lot)}"
-    )
-    if (base := only_column(table, roles, "base_quantity")) is not None:
-        context.fate(
-            table.source, table.column_places[base], "the pieces for which a time is given"
-        )
-        times["processing"] /= parsed(table, base, lambda text: numbers.amount(text, 1) or 1)
+    context, column = numbers.context, only_column(table, roles, "processing")
+    if column is None:
+        times, is_for_lot = {"processing": _between_stamps(table, roles, numbers)}, True
+    else:
+        unit, is_for_lot = unit_of_times(table, column, context)
+        work = np.array(parsed(table, column, lambda text: numbers.duration(text, unit)))
+        take_times(table, column, context, "the times", unit, is_for_lot)
+        if (labour := only_column(table, roles, "labour")) is not None:
+            table.take(labour, context, "the times, where the machine has none", "labour")
+            work = np.where(work > 0, work, durations(table, labour, numbers))
+        times = {"processing": work / pieces_timed(table, roles, column, numbers)}
     for kind in ("setup", "transport"):
         if (own := only_column(table, roles, kind)) is not None:
-            context.fate(table.source, table.column_places[own], f"the {kind}")
+            table.take(own, context, f"the {kind}", kind)
             times[kind] = np.array(durations(table, own, numbers))
     if "setup" in times:
         require_processing(table, roles.index("setup"), times["setup"], times["processing"])
     return times, is_for_lot
+
+
+def _between_stamps(table: Table, roles: Roles, numbers: Numbers) -> Array:
+    if "start" not in roles:
+        raise CellFileError(f"{table.source} has a column for the end, and none for the start.")
+    for role in ("start", "end"):
+        table.take(roles.index(role), numbers.context, f"the {role} of the operation", role)
+    starts, ends = (stamps(table, roles.index(role), numbers.context) for role in ("start", "end"))
+    seconds = [(end - start).total_seconds() for start, end in zip(starts, ends, strict=True)]
+    for row in (row for row, length in enumerate(seconds) if length < 0):
+        raise table.error(row, roles.index("end"), "is before the start.")
+    return np.array([numbers.converted(length, "s") for length in seconds])
 
 
 def _filled_down(table: Table, column: int, context: Context) -> list[str]:

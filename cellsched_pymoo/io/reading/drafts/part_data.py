@@ -12,7 +12,7 @@ from ..roles.columns import Roles, given_role, kind_in, only_column
 from ..sheets.sheet import Table, is_error, is_skip, is_value
 from ..values.dates import moments
 from ..values.numbers import Numbers, Unreadable, parsed
-from ..words import PART_DATA, as_name, is_among, measure_of
+from ..words import PART_DATA, as_name, is_among, kind_of, measure_of
 
 _MAX_DETAILS = 6
 _SAID = {"release": "release time", "due": "due time", "transfer": "transfer batch"}
@@ -33,9 +33,7 @@ def part_data(
     for role in PART_DATA:
         column = only_column(table, roles, role)
         if column is not None and not all(map(is_skip, table.distinct(column))):
-            numbers.context.fate(
-                table.source, table.column_places[column], f"the {_SAID.get(role, role)}"
-            )
+            table.take(column, numbers.context, f"the {_SAID.get(role, role)}", role)
             data[role] = _values(table, column, role, numbers, is_for_lot)
     if "quantity" in data:
         parts = owners or table.row_places
@@ -74,7 +72,7 @@ def headed(
     table: Table, columns: Mapping[int, list[str]], context: Context
 ) -> dict[str, list[str]]:
     for column in columns:
-        context.fate(table.source, table.column_places[column], "text for the lists")
+        table.take(column, context, "text for the lists", "detail")
     return {
         as_name(table.headings[column].removesuffix(" (text)")): texts
         for column, texts in columns.items()
@@ -96,6 +94,9 @@ def unit_of_times(table: Table, column: int, context: Context) -> tuple[str | No
     basis = basis or (
         "rate" if kind == "rate" else "lot" if is_for_lot or kind == "lot_time" else None
     )
+    if table.said and given != "machine":  # A mapping overrules what the heading says.
+        basis = {"rate": "rate", "lot_time": "lot"}.get(given or "")
+        unit = unit and unit.lstrip("/")
     if basis == "rate" and unit is None:
         context.warn(
             f"{heading or table.column_places[column]} is a rate that names no unit, and is taken "
@@ -106,10 +107,25 @@ def unit_of_times(table: Table, column: int, context: Context) -> tuple[str | No
     return unit, basis == "lot"
 
 
-def times_said(unit: str | None, is_for_lot: bool) -> str:
+def take_times(
+    table: Table, column: int, context: Context, what: str, unit: str | None, is_for_lot: bool
+) -> None:
+    role, said = (
+        ("lot_time", "for the whole lot") if is_for_lot else ("processing", "for one piece")
+    )
+    said += f", in {unit}" * bool(unit)
     if unit and unit[0] == "/":
-        return f"in pieces{unit}"
-    return ("for the whole lot" if is_for_lot else "for one piece") + f", in {unit}" * bool(unit)
+        role, said = "rate", f"in pieces{unit}"
+    table.take(column, context, f"{what}, {said}", role, unit=unit and unit.lstrip("/"))
+
+
+def pieces_timed(table: Table, roles: Roles, column: int, numbers: Numbers) -> Any:
+    """By row, the pieces for which the column's times are given."""
+    per = (table.said and table.said[column].per) or 1
+    if (base := only_column(table, roles, "base_quantity")) is None:
+        return per
+    table.take(base, numbers.context, "the pieces for which a time is given", "base_quantity")
+    return per * np.array(parsed(table, base, lambda text: numbers.amount(text, 1) or 1))
 
 
 def _values(table: Table, column: int, role: str, numbers: Numbers, is_for_lot: bool) -> list[Any]:
@@ -118,10 +134,10 @@ def _values(table: Table, column: int, role: str, numbers: Numbers, is_for_lot: 
         return parsed(table, column, as_name, is_text=True)
     if role == "due":
         return moments(table, column, numbers, math.inf, is_due=True)
-    if role in ("weight", "transfer"):
-        return parsed(
-            table, column, lambda text: numbers.amount(text, 1 if role == "weight" else math.inf)
-        )
+    if role == "weight":
+        return _weights(table, column, numbers)
+    if role == "transfer":
+        return parsed(table, column, lambda text: numbers.amount(text, math.inf))
     if role == "release":
         times = moments(table, column, numbers, 0)
         if min(times) < 0 and context.options.start_time is None:
@@ -132,6 +148,25 @@ def _values(table: Table, column: int, role: str, numbers: Numbers, is_for_lot: 
     return _quantities(table, column, numbers, is_for_lot)
 
 
+def _weights(table: Table, column: int, numbers: Numbers) -> list[float]:
+    """With a weight of 0 an order is free to be late. A priority of 0 is only the lowest."""
+    context, weights = numbers.context, parsed(table, column, lambda text: numbers.amount(text, 1))
+    kinds = kind_in(table, column, context), None if table.said else kind_of(table.headings[column])
+    if "priority" in kinds:
+        table.take(column, context, "the weight", "priority")
+        lowest = min(filter(None, weights), default=2) / 2
+        if 0 in weights:
+            context.say(f"A priority of 0 is the lowest, and has the weight {lowest:g}.")
+        return [weight or lowest for weight in weights]
+    if 0 in weights and not context.is_stamped:
+        remedy = option("columns", {table.key(column): "priority"})
+        context.guess(
+            f"With a weight of 0, an order's lateness counts for nothing. "
+            f"If 0 is only the lowest, give {remedy}."
+        )
+    return weights
+
+
 def _quantities(table: Table, column: int, numbers: Numbers, is_for_lot: bool) -> list[float]:
     context = numbers.context
     measures = [c for c in range(len(table.headings)) if kind_in(table, c, context) == "measure"]
@@ -140,6 +175,9 @@ def _quantities(table: Table, column: int, numbers: Numbers, is_for_lot: bool) -
         or kind_in(table, column, context) == "amount"
         or any(is_among("amount", entry) for c in measures for entry in table.distinct(c))
     )
+
+    if is_measured and not is_for_lot:
+        table.take(column, context, "the quantity", "amount")
 
     def quantity(text: str) -> float:
         number, _, measure = text.rpartition(" ")

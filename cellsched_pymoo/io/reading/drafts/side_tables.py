@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....model.cell import Cell
-from ..options import CellFileError
+from ..options import CellFileError, Context, listed
 from ..sheets.sheet import Table, is_skip
 from ..tables.kinds import STATION_ROLES
 from ..values.dates import is_date, moments
@@ -50,16 +50,10 @@ def with_stations(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> C
     groups = roles.index("station") if roles[key] == "machine" and "station" in roles else None
     if groups is not None and not {*map(folded, table.distinct(key))} & {*map(folded, known)}:
         # The times are by station, and the table lists each station's machines.
+        _tell_unknown(table, table.distinct(groups), known, context)
         counts = Counter(folded(entry) for entry in table.column(groups))
         return cell.with_parallel({name: counts[folded(name)] or 1 for name in cell.stations})
-    if is_cut:
-        table = table.keeping(
-            [
-                row
-                for row, entry in enumerate(table.column(key))
-                if folded(as_name(entry)) in map(folded, known)
-            ]
-        )
+    table = _in_cell(table, key, known, context) if is_cut else table
     names = [
         known[place]
         for place in match_names(table, "machine", [*map(as_name, table.column(key))], known)
@@ -148,14 +142,7 @@ def with_downtime(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> C
         (side_role_of(heading) or "").removeprefix("down_") or None for heading in table.headings
     ]
     key = _name_column(table, roles)
-    if is_cut:
-        table = table.keeping(
-            [
-                row
-                for row, entry in enumerate(table.column(key))
-                if folded(as_name(entry)) in map(folded, known)
-            ]
-        )
+    table = _in_cell(table, key, known, context) if is_cut else table
     if not {"from", "to"} <= set(roles):
         raise CellFileError(f"{table.source} needs the columns machine, down from and down to.")
     ends = []
@@ -173,6 +160,20 @@ def with_downtime(cell: Cell, table: Table, numbers: Numbers, is_cut: bool) -> C
     for column in (key, roles.index("from"), roles.index("to")):
         context.fate(table.source, table.column_places[column], "the spells of downtime")
     return cell.replace(downtime=spells)
+
+
+def _in_cell(table: Table, key: int, known: list[str], context: Context) -> Table:
+    names = [folded(as_name(entry)) for entry in table.column(key)]
+    _tell_unknown(table, table.distinct(key), known, context)
+    return table.keeping([row for row, name in enumerate(names) if name in map(folded, known)])
+
+
+def _tell_unknown(table: Table, names: list[str], known: list[str], context: Context) -> None:
+    if others := [name for name in names if folded(as_name(name)) not in map(folded, known)]:
+        context.warn(
+            f"{table.source}: the cell has no machine {listed(others)}, so that is left out. It "
+            f"has {listed(known)}. To say how many there are at a station: --parallel STATION=N."
+        )
 
 
 def _name_column(table: Table, roles: list[str | None]) -> int:

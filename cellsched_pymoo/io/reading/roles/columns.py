@@ -10,6 +10,8 @@ Roles = list[str | None]
 
 def given_role(table: Table, column: int, context: Context) -> str | None:
     """The role that the user gave this column, by its heading or its number."""
+    if table.said is not None:
+        return table.said[column].role
     heading = table.headings[column]
     keys = folded(heading), folded(split_unit(heading)[0])
     for key, role in context.options.columns.items():
@@ -27,7 +29,7 @@ def kind_in(table: Table, column: int, context: Context) -> str | None:
 def roles_of(table: Table, context: Context) -> Roles:
     """The user's word, else the heading's usual meaning. A role given once is not inferred."""
     kinds = [given_role(table, column, context) for column in range(len(table.headings))]
-    given = [KINDS.get(kind or "", kind) for kind in kinds]
+    given = ["weight" if kind == "priority" else KINDS.get(kind or "", kind) for kind in kinds]
     roles: Roles = []
     for column, (heading, role) in enumerate(zip(table.headings, given, strict=True)):
         usual = role_of(heading)

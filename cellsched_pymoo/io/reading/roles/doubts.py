@@ -1,18 +1,23 @@
 """Judging columns by their values, as no list of headings is complete."""
 
 import math
+import re
+import shlex
+from collections.abc import Iterable
 
 import numpy as np
 
 from ....model.checks import MAX_MACHINES
 from ....util.arrays import Array
-from ..options import Context, listed, option
+from ..options import BY_MAPPING, Context, listed, option
 from ..sheets.sheet import Table
-from ..words import is_among, looks_like, measure_of, names_work
+from ..vocabulary import tokens
+from ..words import KINDS, is_among, kind_of, looks_like, measure_of, names_work
 from .columns import Roles, given_role, kind_in
 
 _OUT_OF_SCALE = 12
 _FEWEST_ROWS = 3
+_DATE = re.compile(r"\d{1,4}([./-])\d\d?\1\d{2,4}")
 _YEARS = 1990, 2100
 
 
@@ -30,6 +35,16 @@ def doubt_machines(table: Table, columns: list[int], times: Array, context: Cont
             or looks_like("machine", [heading])
             or heading[:1] in ("", "'")
         ):
+            continue
+        if (
+            len(columns) > 1
+            and len(tokens(heading)) > 1
+            and any(is_among("no_time", word) for word in tokens(heading))
+        ):
+            context.warn(
+                f"{heading} is read as a machine, but its heading speaks of no time. To settle it, "
+                f"and whether the times are for a piece or for the lot, {BY_MAPPING}."
+            )
             continue
         usual = float(np.median(others[others > 0])) if others.any() else math.nan
         do_others_vary = bool(np.ptp(np.delete(times, index, axis=1), axis=0).any())
@@ -100,23 +115,62 @@ def roles_as_operations(table: Table, roles: Roles) -> dict[str, str] | None:
                 and len(set(zip(table.column(part), table.column(machine), strict=True)))
                 >= 0.9 * n_rows
             ):
+                named = {table.key(part): "part", table.key(machine): "machine"}
+                if len(dated := _by_date(table, times)) == 2:
+                    return named | dict(zip(map(table.key, dated), ("start", "end"), strict=True))
+                if dated or any(roles[c] == "machine" and table.is_numeric(c) for c in columns):
+                    return named  # Which column has the times is not plain.
                 # Steps and quantities repeat more than times do.
                 time = max(
                     times, key=lambda c: (roles[c] == "processing", len(table.distinct(c)), c)
                 )
-                return {
-                    table.key(part): "part",
-                    table.key(machine): "machine",
-                    table.key(time): "processing",
-                }
+                return named | {table.key(time): "processing"}
     return None
+
+
+def remedy_for(seeming: dict[str, str]) -> str:
+    """For a table that seems to have a row an operation."""
+    is_open = "part" in seeming.values() and not {"processing", "end"} & set(seeming.values())
+    return BY_MAPPING if is_open else f"give {option('columns', seeming)}"
+
+
+def _by_date(table: Table, columns: Iterable[int]) -> list[int]:
+    """Those that hold dates, the earliest first."""
+    dated = [c for c in columns if any(_DATE.match(entry) for entry in table.distinct(c)[:20])]
+    return sorted(dated, key=lambda c: table.rows[0][c] if table.rows[0][c][:4].isdigit() else "")
+
+
+def likely_roles(table: Table, column: int, roles: Roles) -> list[str]:
+    """For a column of numbers or dates that has none: those that its values allow, and are free."""
+    dated = _by_date(table, (c for c, role in enumerate(roles) if role is None))
+    if column in dated:
+        likely = ["due", "release"] if column == dated[-1] else ["release", "due"]
+    elif all(entry.isdecimal() for entry in table.distinct(column) if entry):
+        likely = ["quantity", "priority", "due", "setup", "base_quantity"]
+    else:
+        likely = ["setup", "amount", "weight", "due"]
+    if "machine" not in roles:  # Only a table of operations has times beside its other columns.
+        likely = [role for role in likely if role not in ("setup", "base_quantity")]
+    return [role for role in likely if KINDS.get(role, role) not in roles][:3]
+
+
+def doubt_unused(table: Table, column: int, roles: Roles, context: Context) -> None:
+    key, what = table.key(column), "dates" if _by_date(table, [column]) else "numbers"
+    likely = [
+        f"--column {shlex.quote(f'{key}={role}')}" for role in likely_roles(table, column, roles)
+    ]
+    context.warn(
+        f"{table.source}: the {what} in {table.column_places[column]} are left out. Say what they "
+        f"are, as with {' or '.join([*likely, option('columns', {key: 'ignore'})])}; "
+        f"or {BY_MAPPING}."
+    )
 
 
 def doubt_layout(
     table: Table, roles: Roles, machines: list[int], name_column: int | None, context: Context
 ) -> bool:
     """A table with few columns of times may have a row an operation, and a column of machines."""
-    if len(machines) > 2 or context.options.layout:
+    if len(machines) > 2 or context.options.layout or table.said:
         return False
     seeming = roles_as_operations(table, roles)
     texts = [
@@ -125,10 +179,7 @@ def doubt_layout(
     if not seeming and texts and len(machines) == 1 and roles[machines[0]] == "processing":
         seeming = {table.key(texts[0]): "machine"}
     if seeming:
-        context.warn(
-            f"Each row is read as a part. If it is one operation, give "
-            f"{option('columns', seeming)}."
-        )
+        context.warn(f"Each row is read as a part. If it is one operation, {remedy_for(seeming)}.")
     return bool(seeming)
 
 
@@ -139,9 +190,12 @@ def doubt_closed_orders(table: Table, context: Context) -> None:
         if closed and table.headings[column].casefold() not in map(
             str.casefold, context.options.where
         ):
+            is_plant = not context.options.machines and "machine" in map(kind_of, table.headings)
             wanted = ",".join([entry for entry in entries if entry not in closed] or entries)
             context.warn(
                 f"Rows whose {table.headings[column]} is {listed(closed)} are planned too. To "
                 f"leave "
                 f"them out, give {option('where', {table.headings[column]: wanted})}."
+                + " If this is a whole plant, --machines A,B,... cuts one cell out of it."
+                * is_plant
             )

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from functools import cached_property
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ....model import checks
-from ..options import CellFileError
+from ..options import CellFileError, Column, Context
 
 SKIPS = frozenset(["", "-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "na", "n.a.", "none"])
 _VALUE = re.compile(
@@ -85,6 +85,7 @@ class Sheet:
     rows: list[Row]
     separator: str | None = None
     unit: str | None = None  # of its times, if its title or its number formats say
+    title: str | None = None
 
     @classmethod
     def of(cls, source: str, rows: Iterable[Sequence[object]]) -> "Sheet":
@@ -110,6 +111,12 @@ class Table:
     row_places: list[str]
     column_places: list[str]
     is_turned: bool = False
+    header: int = 0  # its line
+    title: str | None = None  # of its sheet
+    keys: list[str] | None = (
+        None  # how a mapping names the columns, once they are the right way round
+    )
+    said: list[Column] | None = None  # what a mapping says of them
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -148,7 +155,19 @@ class Table:
             [entries[column] for column in columns]
             for entries in (self.headings, self.column_places, *self.rows)
         )
-        return replace(self, headings=headings, rows=rows, column_places=places)
+        keys, said = (own and [own[column] for column in columns] for own in (self.keys, self.said))
+        more: dict[str, Any] = {"keys": keys, "said": said}
+        return replace(self, headings=headings, rows=rows, column_places=places, **more)
+
+    def take(self, column: int, context: Context, fate: str, role: str, **more: Any) -> None:
+        """Record what became of a column, both in words and as a mapping would say it."""
+        context.fate(self.source, self.column_places[column], fate)
+        decided, key = (
+            context.decided.setdefault(self.source, {}),
+            (self.keys or self.headings)[column],
+        )
+        known = decided.get(key, self.said[column] if self.said else Column(role))
+        decided[key] = known._replace(role=role, **more)
 
     def turned(self, has_labels: bool) -> "Table":
         """Rows as columns; the labels in the first column become the headings."""
@@ -162,6 +181,8 @@ class Table:
             self.column_places[has_labels:],
             ["the header", *self.row_places][first:],
             not self.is_turned,
+            self.header,
+            self.title,
         )
 
     def place(self, row: int, column: int) -> str:
@@ -176,7 +197,13 @@ class Table:
                 f"workbook and save it again."
             )
         shown = repr(value if len(value) <= 60 else f"{value[:57]}...") if value else "a blank"
-        return CellFileError(f"{self.place(row, column)}: {shown} {complaint}")
+        return self.fault([row], f"{self.place(row, column)}: {shown} {complaint}")
+
+    def fault(self, rows: Iterable[int], message: str) -> CellFileError:
+        """An error that would be gone with these rows."""
+        error = CellFileError(message)
+        error.rows = self.source, [self.row_places[row] for row in rows]
+        return error
 
     def column_error(self, column: int, complaint: str) -> CellFileError:
         return CellFileError(f"{self.source}, {self.column_places[column]}: {complaint}")

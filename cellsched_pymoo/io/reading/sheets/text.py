@@ -1,10 +1,12 @@
 """From the bytes of a text file to a sheet."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import charset_normalizer
 
@@ -58,6 +60,7 @@ def _encoding(data: bytes, context: Context) -> str:
     if len(re.findall(r"[^\x00-\x7f\ufffd]", letters)) >= letters.count("\ufffd") * 2:
         return "utf-8"
     encoding = _code_page(b" ".join(words[:5000]))
+    context.find("encoding", encoding)
     example = f", which gives {max(words, key=len).decode(encoding, 'replace')!r}" if words else ""
     context.warn(
         f"The file is not UTF-8. Read as {encoding}{example}; if names look wrong, give "
@@ -85,7 +88,8 @@ def text_sheet(text: str, source: str, context: Context) -> Sheet:
     separator = context.options.separator
     if hint := re.match(r'"?sep=(.)"?[ \t;,]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = separator or hint[1], text[hint.end() :]
-    separator = _SPELT.get(separator, separator) if separator else _separator(text[:_SAMPLE])
+    separator = separator or _by_headings(text[:_SAMPLE], context) or _separator(text[:_SAMPLE])
+    separator = _SPELT.get(separator, separator)
     if len(separator) != 1 or separator in '"\r\n':
         raise ValueError(f"separator must be one character, 'tab' or 'space'; got {separator!r}.")
     rows = []
@@ -94,6 +98,19 @@ def text_sheet(text: str, source: str, context: Context) -> Sheet:
         check_height(source, rows)
     context.say(f"Columns are separated by {_SEPARATORS.get(separator, repr(separator))}.")
     return Sheet(source, rows, separator)
+
+
+def _by_headings(sample: str, context: Context) -> str | None:
+    """The one that sets apart most of the headings that a mapping names, if any does."""
+    wanted = {key for section in context.sections.values() for key in section.columns}
+    counts = dict.fromkeys(_SEPARATORS, 0)
+    for separator in _SEPARATORS if wanted else ():
+        with contextlib.suppress(CellFileError):
+            rows = islice(_rows(sample, separator, "", strict=False), 30)
+            found = ({entry for entry in row.entries if is_word(entry)} & wanted for row in rows)
+            counts[separator] = max(map(len, found), default=0)
+    first, second = sorted(counts, key=counts.__getitem__, reverse=True)[:2]
+    return first if counts[first] > max(counts[second], 1) else None
 
 
 def _separator(sample: str) -> str:

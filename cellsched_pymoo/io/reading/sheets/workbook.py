@@ -1,5 +1,6 @@
 """From the bytes of an xlsx file to sheets."""
 
+import dataclasses
 import io
 import re
 import warnings
@@ -64,12 +65,13 @@ class Workbook:
             self._fill_merged(xml, rows, source)
             unit = _with_units(rows, units) or split_unit(title)[1]
             self._settle_hidden(xml, rows, source)
-        return Sheet(
+        sheet = Sheet(
             source,
             [Row(line, entries) for line, entries in rows.items() if any(entries)],
             None,
             unit,
         )
+        return dataclasses.replace(sheet, title=title)
 
     def _mark_uncomputed(self, title: str, rows: dict[int, list[str]]) -> None:
         """A program that cannot compute stores nothing, or 0, which would pass for a skip."""

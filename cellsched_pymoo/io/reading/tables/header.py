@@ -1,5 +1,6 @@
 """Finding the table in a sheet: its header, and the rows that are not data."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from ..options import CellFileError, Context, option
@@ -24,7 +25,7 @@ def find_table(sheet: Sheet, context: Context, header_line: int | None = None) -
     else:
         first = at
     if first:
-        context.warn(f"{_lines(rows[:first])}: left out as a title ({_shown(rows[0])}).")
+        context.guess(f"{_lines(rows[:first])}: left out as a title ({_shown(rows[0])}).")
     body = _without_remarks(sheet, rows[first + (header is not None) :], header, context)
     if not body:
         raise CellFileError(f"{sheet.source} holds no times: nothing follows its header.")
@@ -34,8 +35,9 @@ def find_table(sheet: Sheet, context: Context, header_line: int | None = None) -
         for column, unit in enumerate(body.pop(0).entries[: len(headings)]):
             headings[column] += f" ({unit_of(unit)})" if unit else ""
     if sheet.separator is not None:
-        headings = _check_widths(sheet, headings, body)
-    return _rectangle(sheet, headings, body)
+        headings = _check_widths(sheet, headings, body, context)
+    table = _rectangle(sheet, headings, body)
+    return replace(table, header=header.line if header else 0, title=sheet.title)
 
 
 def _header_index(sheet: Sheet, header_line: int | None) -> int | None:
@@ -97,7 +99,9 @@ def _without_remarks(
     return kept
 
 
-def _check_widths(sheet: Sheet, headings: list[str], body: list[Row]) -> list[str]:
+def _check_widths(
+    sheet: Sheet, headings: list[str], body: list[Row], context: Context
+) -> list[str]:
     """In text, a value too many or too few shifts all those after it to the wrong machine."""
     if headings and all(len(row.entries) == len(headings) + 1 for row in body):
         is_named = all(is_word(row.entries[0]) and row.entries[-1] for row in body)
@@ -107,9 +111,16 @@ def _check_widths(sheet: Sheet, headings: list[str], body: list[Row]) -> list[st
     needed = len(model)
     while needed and (not model[needed - 1] or role_of(model[needed - 1]) == "ignore"):
         needed -= 1
-    for row in body:
+    for row in list(body):
         is_short = len(row.entries) < needed and role_of(row.entries[0]) != "total"
-        if is_short or any(row.entries[len(model) :]):
+        is_ragged = is_short or any(row.entries[len(model) :])
+        if is_ragged and context.options.skip_faulty and len(body) > 1:
+            context.warn(
+                f"{sheet.source}, line {row.line} is left out: "
+                f"{_shown(row)} has too few or too many values."
+            )
+            body.remove(row)
+        elif is_ragged:
             remedy = (
                 "Write 0 or - for a skipped machine."
                 if is_short

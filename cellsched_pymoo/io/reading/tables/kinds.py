@@ -84,6 +84,13 @@ def sheets_of(book: Workbook, context: Context) -> Sheets:
     kinds = {
         title: "orders" if title == orders else _kind_of_sheet(book, title) for title in book.titles
     }
+    if context.sheet_kinds is not None:
+        said = _kinds_by_mapping(book, context)
+        kinds = (
+            (dict.fromkeys(kinds) if context.is_mapped else kinds)
+            | said
+            | ({orders: "orders"} if orders else {})
+        )
     main = wanted or _main_title(book, kinds)
     sheets = Sheets(book.sheet(main))
     context.say(f"The processing times are on sheet {main}.")
@@ -91,6 +98,9 @@ def sheets_of(book: Workbook, context: Context) -> Sheets:
         is_overruled = kind == "orders" and context.options.orders is not None and title != orders
         if title == main:
             continue
+        if kind == "ignore":
+            continue
+        context.titles[title] = "ignore"
         if kind in (None, "processing") or is_overruled or not (sheet := book.sheet(title)).rows:
             has_values = any(is_value(entry) for row in book.top(title) for entry in row)
             tell = context.warn if has_values and title not in book.hidden else context.say
@@ -101,12 +111,28 @@ def sheets_of(book: Workbook, context: Context) -> Sheets:
                 f"{book.source} has two sheets for {kind}. Rename or remove {title}."
             )
         sheets.others.append((str(kind), sheet))
+        context.titles[title] = str(kind)
         if kind == "changeover" and role_of(title) != "changeover":  # "Changeover Saw"
             words = split_unit(title)[0].replace("_", " ").split()
             sheets.machines[sheet.source] = " ".join(
                 w for w in words if role_of(w) != "changeover"
             ).strip(" -:()")
     return sheets
+
+
+def _kinds_by_mapping(book: Workbook, context: Context) -> dict[str, str | None]:
+    said = dict(context.sheet_kinds or {})
+    for name, section in context.sections.items():
+        is_elsewhere = name == "orders" and context.options.orders is not None
+        if section.sheet is not None and name != "times" and not is_elsewhere:
+            said[section.sheet] = name.rstrip("_0123456789").replace("parts", "part")
+    for title, kind in said.items():
+        if kind != "ignore" and _title(book, title) is None:
+            raise CellFileError(
+                f"{book.source} has no sheet {title!r}, which the mapping lists. It has "
+                f"{', '.join(book.titles)}."
+            )
+    return {own: kind for title, kind in said.items() if (own := _title(book, title))}
 
 
 def _title(book: Workbook, name: object) -> str | None:

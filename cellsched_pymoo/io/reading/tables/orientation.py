@@ -1,12 +1,18 @@
 """Which way round a table of parts and machines stands."""
 
-from ..options import CellFileError, Context, option
+from ..options import CellFileError, Context, Section, option
 from ..sheets.sheet import Table, check_size, is_word
 from ..words import looks_like, role_of
 
 
-def with_parts_in_rows(table: Table, context: Context) -> Table:
+def with_parts_in_rows(table: Table, context: Context, section: Section | None) -> Table:
     label_column, layout = _machine_column(table), context.options.layout
+    if section is not None:
+        layout = (
+            "machines_in_rows"
+            if section.is_turned or layout == "machines_in_rows"
+            else "parts_in_rows"
+        )
     labels = table.column(label_column)
     if layout is None:
         is_machine_corner = role_of(table.headings[label_column]) == "machine"

@@ -37,6 +37,8 @@ def moments(
     context, unit = numbers.context, heading_unit(table.headings[column])
     texts = [_spelt(text, context) for text in table.distinct(column)]
     order = _order_of(table, column, context)
+    if any(_NUMERIC.match(text) and not re.match(r"\d{4}", text) for text in texts):
+        context.find("day_first", {"dmy": True, "mdy": False}.get(order))
     # Spreadsheets and data frames give a time of day to dates that were typed without one.
     are_days = not any(
         re.search(r":(?!00(:00)?$)|[T ](?!00:)\d\d?:", text) for text in texts
@@ -65,6 +67,16 @@ def moments(
     if context.options.start_time is not None and unit is None and not context.is_stamped:
         _refuse_day_numbers(table, column, times, context)
     return times
+
+
+def stamps(table: Table, column: int, context: Context) -> list[datetime]:
+    """A column of moments on the wall, which need no start of the plan."""
+    order = _order_of(table, column, context)
+
+    def stamp(text: str) -> datetime:
+        return _date(f"2000-01-01 {text}" if CLOCK.fullmatch(text) else text, order)
+
+    return parsed(table, column, stamp)
 
 
 def calendar_of(context: Context, unit: str) -> Calendar:
@@ -155,8 +167,9 @@ def _order_of(table: Table, column: int, context: Context) -> str:
         ]
         with contextlib.suppress(Unreadable):
             return _one_order(others, context.options.day_first, year)
-        culprit = complaint.text or own[0]
-        raise table.error(table.column(column).index(culprit), column, str(complaint)) from None
+        row = table.column(column).index(complaint.text or own[0])
+        error = table.error(row, column, str(complaint))
+        raise (CellFileError(str(error)) if "day_first" in str(complaint) else error) from None
 
 
 def _one_order(texts: list[str], day_first: bool | None, near_year: int | None) -> str:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from ....model.calendar import SECONDS
-from ..options import Context, option
+from ..options import CellFileError, Context, option
 from ..sheets.sheet import Table, is_error, is_skip
 from ..words import measure_of, unit_of
 
@@ -39,7 +39,12 @@ def parsed(
             _refuse_error(text)
             known[text] = parse(text if is_text or text.isascii() else _plain(text))
         except Unreadable as complaint:
-            raise table.error(texts.index(text), column, str(complaint)) from None
+            message = str(table.error(texts.index(text), column, str(complaint)))
+            if "--" in str(complaint):  # An option would mend it, so the rows are not at fault.
+                raise CellFileError(message) from None
+            raise table.fault(
+                (row for row, own in enumerate(texts) if own == text), message
+            ) from None
     return [known[text] for text in texts]
 
 
@@ -76,6 +81,8 @@ class Numbers:
         if not readings:
             raise Unreadable("is not a number. Correct it, or write - where there is none.")
         mark = self._settle(text) if len(set(readings.values())) > 1 else next(iter(readings))
+        if len(readings) == 1 or len(set(readings.values())) > 1:
+            self.context.find("decimal", mark)
         if mark == ",":
             self.context.say("Commas are decimal marks.")
         if abs(readings[mark]) == float("inf"):
@@ -96,12 +103,12 @@ class Numbers:
                 self.context.warn(
                     f"Clock times are read as minutes. For others: {option('unit', 'h')}."
                 )
-            return self._converted(self.clock_seconds(clock), "s")
+            return self.converted(self.clock_seconds(clock), "s")
         if (marked := _WITH_UNIT.fullmatch(text)) and (own := unit_of(marked[3])):
-            return self._converted(self.number(marked[1]), "/" * bool(marked[2]) + own)
+            return self.converted(self.number(marked[1]), "/" * bool(marked[2]) + own)
         value = self.number(text)
         if unit is not None:
-            return self._converted(value, unit)
+            return self.converted(value, unit)
         self._has_bare |= value != 0
         self._refuse_mixture()
         return value
@@ -112,10 +119,11 @@ class Numbers:
             return 60 * first + second
         if clock[4] is None and self.context.options.clock is None:
             other = option("clock", "m:ss")
+            self.context.find("clock", "h:mm")
             self.context.warn(f"Times with one colon are read as h:mm. Otherwise give {other}.")
         return 86400 * days + 3600 * first + 60 * second + third
 
-    def _converted(self, value: float, unit: str) -> float:
+    def converted(self, value: float, unit: str) -> float:
         """A unit such as "/h" is that of a rate, which becomes the time for one piece."""
         if self.unit is None:
             self.unit = "min"

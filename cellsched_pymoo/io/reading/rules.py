@@ -1,23 +1,23 @@
 """From the text of the flags to the rules of a cell."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..schema.rules import Holder, held_by
-from .common import remark, split
+import numpy as np
 
-if TYPE_CHECKING:
-    from ..model import Cell
+from ...model import Cell
+from ...model.stations import by_machine
+from ...schema.rules import Holder, held_by
+from ...util.lists import split
+from .options import Context, ReadOptions
+from .values.dates import date_from, is_date
 
 
-def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]], day_first: bool | None) -> "Cell":
+def with_rules(cell: Cell, rules: Mapping[str, Sequence[str]], context: Context) -> Cell:
     """The file's rules stay, but for those that an option gives anew."""
-    import numpy as np
-
-    from ..io.reading.values.dates import is_date
-
+    day_first = context.options.day_first
     if counts := _by_name("--parallel", rules.get("station", ())):
         if None in counts:
             raise ValueError(f"--parallel takes STATION=N, such as {cell.stations[0]}=2.")
@@ -38,8 +38,8 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]], day_first: bool 
             usual = np.broadcast_to(np.inf if usual is None else usual, len(known))
             changes[name] = dict(zip(known, usual.tolist(), strict=True)) | given
             if rule.axis == "stations" and list(given) == [known[0]]:
-                remark(
-                    f"Note: {flag} has no effect at {known[0]}: parts wait for it outside the line."
+                context.warn(
+                    f"{flag} has no effect at {known[0]}: parts wait for it outside the line."
                 )
     if "variation" in rules:
         given = _by_name("--variation", rules["variation"])
@@ -95,13 +95,11 @@ def with_rules(cell: "Cell", rules: dict[str, tuple[str, ...]], day_first: bool 
             downtime.setdefault(where, []).append((since, until))
     cell = cell.replace(**changes) if changes else cell
     if "transfer" in rules and cell.ticks.overlap is None:
-        remark("Note: --transfer has no effect: no lot is larger than its batch.")
+        context.warn("--transfer has no effect: no lot is larger than its batch.")
     return cell
 
 
-def _on_machines(flag: str, given: Mapping[Any, Any], cell: "Cell") -> dict[str, Any]:
-    from ..model.stations import by_machine
-
+def _on_machines(flag: str, given: Mapping[Any, Any], cell: Cell) -> dict[str, Any]:
     return by_machine(flag, given, cell.machines, cell.station or cell.machines)
 
 
@@ -128,14 +126,11 @@ def _number(flag: str, text: str) -> float:
         raise ValueError(f"{flag} takes a number, such as 2 or 1.5; got {text!r}.") from None
 
 
-def moment(flag: str, text: str, cell: "Cell", day_first: bool | None, after: Any = None) -> Any:
+def moment(flag: str, text: str, cell: Cell, day_first: bool | None, after: Any = None) -> Any:
     """A number, or a date in any form that a file may hold.
 
     A time of day alone is on the day of the date that it comes `after`, or else of the start.
     """
-    from ..io.reading.options import Context, ReadOptions
-    from ..io.reading.values.dates import date_from, is_date
-
     text = text.strip()
     is_clock = re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text)
     if not (is_clock or is_date(text)):

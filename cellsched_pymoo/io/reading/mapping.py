@@ -1,0 +1,137 @@
+"""Taking in a mapping: what the user has said, once, about an export."""
+
+import dataclasses
+import tomllib
+from collections.abc import Mapping
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...model import checks
+from ...schema.roles import ROLES
+from ...schema.rules import Holder, held_by
+from ..formats import MAPPING
+from .options import CellFileError, Column, Context, ReadOptions, Section
+from .words import unit_of
+
+# The tables whose columns have roles: each section's name, with the reader's name for its kind.
+SECTIONS = {
+    "times": "processing",
+    "orders": "orders",
+    "parts": "part",
+    "setup": "setup",
+    "transport": "transport",
+}
+SHEET_KINDS = (
+    "stations",
+    "downtime",
+    "changeover",
+    "crew",
+    "calendar",
+    "shifts",
+    "holidays",
+    "ignore",
+)
+FILES = ("orders", "stations", "changeover", "vocabulary")
+SETTINGS = [
+    f.name
+    for f in dataclasses.fields(ReadOptions)
+    if f.name not in ("calendar", "columns", "orders")
+]
+FLAGS = {rule.flag.name[2:]: rule.name for rule in held_by(Holder.CELL) if rule.flag}
+
+
+def context_for(options: Mapping[str, Any]) -> tuple[Context, dict[str, list[str]]]:
+    """For `read_cell`'s options, which overrule their mapping. With it come that one's rules."""
+    options = dict(options)
+    given = options.pop("mapping", None)
+    checks.no_unknown_keywords(ReadOptions, options, also=["mapping"])
+    if given is None:
+        return Context(ReadOptions(**options)), {}
+    source, folder, document = _document(given)
+    try:
+        return _taken(document, folder, options)
+    except (ValueError, TypeError, AttributeError) as error:
+        raise CellFileError(f"{source}: {error}") from None
+
+
+def _document(given: Any) -> tuple[str, Path, dict[str, Any]]:
+    if isinstance(given, Mapping):
+        return "The mapping", Path(), dict(given)
+    if not isinstance(given, str | PathLike):
+        raise ValueError(f"mapping must be a path or a dict; got {given!r}.")
+    try:
+        return str(given), Path(given).parent, tomllib.loads(Path(given).read_text("utf-8-sig"))
+    except OSError as error:
+        raise CellFileError(f"The mapping {given} cannot be read: {error.strerror}.") from None
+    except ValueError as error:
+        raise CellFileError(f"The mapping {given} is not valid TOML in UTF-8: {error}") from None
+
+
+def _taken(
+    document: dict[str, Any], folder: Path, options: dict[str, Any]
+) -> tuple[Context, dict[str, list[str]]]:
+    checks.one_of("format", document.pop("format", MAPPING.name), [MAPPING.name])
+    MAPPING.check_version(document.pop("version", 1), "it")
+    sheets, rules = (_table(document.pop(name, {}), name) for name in ("sheets", "rules"))
+    settings, sections = {}, {}
+    for key, value in document.items():
+        if key.rstrip("_0123456789") not in SECTIONS:
+            settings[checks.one_of("setting", key, [*SETTINGS, *SECTIONS])] = value
+            continue
+        own = dict(_table(value, key))
+        if key == "orders" and "file" in own:
+            settings["orders"] = own.pop("file")
+        sections[key] = _section(own, key)
+    for name in FILES:  # A file is named from where the mapping is.
+        if isinstance(settings.get(name), str):
+            settings[name] = folder / settings[name]
+    if "times" in sections and sections["times"].sheet is not None:
+        settings["sheet"] = sections["times"].sheet
+    context = Context(ReadOptions(**settings | options))
+    context.sections = sections if any(own.columns for own in sections.values()) else {}
+    if context.sections or sheets:
+        context.sheet_kinds = {
+            title: checks.one_of("kind of sheet", kind, SHEET_KINDS)
+            for title, kind in sheets.items()
+        }
+    texts = {flag: own if isinstance(own, list) else [own] for flag, own in rules.items()}
+    return context, {
+        FLAGS[checks.one_of("rule", flag, FLAGS)]: [*map(str, own)] for flag, own in texts.items()
+    }
+
+
+def _table(value: Any, name: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{name} must be a table, under a line [{name}]; got {value!r}.")
+    return value
+
+
+def _section(given: dict[str, Any], name: str) -> Section:
+    for key in given:
+        checks.one_of(
+            f"setting under [{name}]:", key, ["sheet", "header", "columns", "machines_in_rows"]
+        )
+    if "header" in given:
+        checks.whole_number("header (its line, or 0 for none)", given["header"], least=0)
+    columns = _table(given.get("columns", {}), f"{name}.columns")
+    own = {str(key): _column(str(key), value) for key, value in columns.items()}
+    return Section(
+        given.get("sheet"), given.get("header"), own, bool(given.get("machines_in_rows"))
+    )
+
+
+def _column(heading: str, given: Any) -> Column:
+    said = dict(given) if isinstance(given, Mapping) else {"role": given}
+    for key in said:
+        checks.one_of(f"setting of the column {heading!r}:", key, Column._fields)
+    checks.one_of(f"role of the column {heading!r}:", said.get("role"), ROLES)
+    if "unit" in said:
+        unit = unit_of(str(said["unit"])) or said["unit"]
+        said["unit"] = checks.one_of(
+            f"unit of the column {heading!r}:", unit, ("s", "min", "h", "d")
+        )
+    if "per" in said and not (isinstance(said["per"], Real) and float(said["per"]) > 0):
+        raise ValueError(f"per, of the column {heading!r}, must be a number above 0.")
+    return Column(**said)
