@@ -16,12 +16,13 @@ from .cells import evaluate, show, template
 from .common import remark
 from .diff import diff
 from .export import export
+from .mapping import map_
 from .solve import solve
 from .studies import compare, study
 
 
 @click.group(
-    commands=[solve, export, diff, show, evaluate, template, compare, study],
+    commands=[solve, export, diff, show, map_, evaluate, template, compare, study],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cellsched")

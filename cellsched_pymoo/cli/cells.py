@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..schema.rules import Holder
+from ..util.lists import split
 from .common import (
     cell_options,
     file_options,
@@ -14,11 +15,11 @@ from .common import (
     out_option,
     policy_options,
     remark,
-    split,
     take_rules,
 )
 from .export import deliver
 from .inputs import input_files, provenance, read
+from .mapping import attempt_at, save
 
 if TYPE_CHECKING:
     from ..io import Result
@@ -27,14 +28,24 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("file", required=False)
+@click.option(
+    "--save-mapping",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write down what was decided, to edit.",
+)
 @cell_options
 @json_option
 @file_options
-def show(file: str | None, as_json: bool, **reading: Any) -> None:
+def show(file: str | None, save_mapping: Path | None, as_json: bool, **reading: Any) -> None:
     """Print FILE as understood, with loads and bottleneck."""
     from ..io.cell_files import cell_bytes
     from .printing_cells import cell_tables, describe_cell
 
+    if save_mapping is not None:
+        if file is None:
+            raise click.UsageError("--save-mapping describes a file, and none is given.")
+        save(attempt_at(file, reading), save_mapping, file, reading)
     (_, _, unit), cell = read(file, reading, everything=True)
     if as_json:
         click.echo(cell_bytes(cell, ".json").decode(), nl=False)

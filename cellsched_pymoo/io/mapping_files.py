@@ -1,0 +1,219 @@
+"""Writing down what a reading decided, as a mapping that is made to be edited."""
+
+import os
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..model.text import printable
+from ..schema.roles import ROLES
+from .formats import MAPPING
+from .reading.cells import Reading, read_in
+from .reading.mapping import FILES, FLAGS, SECTIONS, SETTINGS, SHEET_KINDS, context_for
+from .reading.options import CellFileError, Column, Context, listed
+from .reading.roles.columns import kind_in, roles_of
+from .reading.roles.doubts import likely_roles, roles_as_operations
+from .reading.sheets.sheet import Table
+
+_N_VALUES = 3
+_IN_SECTIONS = ("sheet", "header", "times", "layout")  # The sections and the roles say these.
+_KEYS = (
+    "A column's entry is a role, or { role = ..., } with any of: unit = s, min, h or d; unit_from "
+    "= the heading of a column of units; per = the pieces that each time is for; machine = whose "
+    "times or setups the column holds. A ? marks a doubt."
+)
+
+
+@dataclass
+class Attempt:
+    """One reading of a file, and the mapping that says what it decided."""
+
+    reading: Reading | None
+    error: str | None
+    document: dict[str, Any]
+    tables: dict[str, Table]  # by section
+    doubts: list[str]
+    context: Context
+
+    @classmethod
+    def at(
+        cls,
+        path: str | PathLike[str],
+        options: Mapping[str, Any],
+        flags: Mapping[str, Sequence[str]],
+    ) -> "Attempt":
+        """`flags` are the texts of the cell's rules, by name. They follow the mapping's own."""
+        context, rules = context_for(options)
+        given, reading, error = context.options, None, None
+        rules = {name: [*rules.get(name, ()), *flags.get(name, ())] for name in {**rules, **flags}}
+        try:
+            reading = read_in(path, context, rules)
+        except CellFileError as refusal:
+            error = str(refusal)
+        document: dict[str, Any] = {"format": MAPPING.name, "version": MAPPING.version}
+        tables = _sections(context, is_refused=reading is None)
+        for name in SETTINGS:
+            found = context.found.get(name, set())
+            value = getattr(given, name)
+            value = next(iter(found)) if value is None and len(found) == 1 else value
+            is_unset = value in (None, (), {}) or (name == "skip_faulty" and not value)
+            if not is_unset and not (name in _IN_SECTIONS and "times" in tables):
+                document[name] = value
+        for name, table in tables.items():
+            document[name] = _section(name, table, context, is_refused=reading is None)
+        if given.orders is not None and os.path.exists(given.orders):
+            document["orders"] = {"file": given.orders} | document.get("orders", {})
+        if not tables and given.columns:
+            document["times"] = {"columns": dict(given.columns)}
+        described = {table.title for table in tables.values()}
+        sheets = {
+            t: k if k in SHEET_KINDS else "ignore"
+            for t, k in context.titles.items()
+            if t not in described
+        }
+        named = {flag: rules[name] for flag, name in FLAGS.items() if name in rules}
+        document |= {key: own for key, own in (("sheets", sheets), ("rules", named)) if own}
+        doubts = [note.text for note in context.notes if note.is_doubt]
+        return cls(reading, error, document, tables, doubts, context)
+
+    def values(self, section: str, key: str) -> str:
+        table = self.tables[section]
+        entries = [entry for entry in table.distinct((table.keys or []).index(key)) if entry]
+        shown = [
+            textwrap.shorten(entry, 24, placeholder="...") if " " in entry else entry[:24]
+            for entry in entries[:_N_VALUES]
+        ]
+        return printable(", ".join(shown + ["..."] * (len(entries) > _N_VALUES)))
+
+    def is_doubted(self, section: str, key: str) -> bool:
+        table = self.tables[section]
+        place = table.column_places[(table.keys or []).index(key)]
+        signs = f"{place} ", f"{place}.", f"{place},", f"{place}:", f"{key}=", f"{key} is "
+        return any(sign in text for sign in signs for text in [*self.doubts, self.error or ""])
+
+    def likely(self, section: str, key: str) -> list[str]:
+        table = self.tables[section]
+        column = (table.keys or []).index(key)
+        if not table.is_numeric(column):
+            return ["part", "order", "machine", "family"]
+        return likely_roles(table, column, roles_of(table, self.context))
+
+    def as_toml(self, folder: Path) -> bytes:
+        """Files are named from the folder in which the mapping will be."""
+        import tomlkit  # Only writing needs it.
+
+        def plain(key: str, value: Any) -> Any:
+            if key in (*FILES, "file") and isinstance(value, str | PathLike):
+                return Path(os.path.relpath(value, folder)).as_posix()
+            if not isinstance(value, Mapping):
+                return value
+            inline = tomlkit.inline_table()
+            inline.update(value)
+            return inline
+
+        def comment(text: str) -> None:
+            for line in textwrap.wrap(printable(text), 96):
+                page.add(tomlkit.comment(line))
+
+        page = tomlkit.document()
+        comment("How to read one kind of export. Edit it, and give it as --mapping.")
+        comment(f"Roles: {listed(list(ROLES), len(ROLES))}. {_KEYS}")
+        for label, texts in (
+            ("REFUSED", [self.error] if self.error else []),
+            ("Doubt", self.doubts),
+        ):
+            for text in texts:
+                comment(f"{label}: {text}")
+        page.add(tomlkit.nl())
+        for key, value in self.document.items():
+            if key not in (*self.tables, *SECTIONS, "sheets", "rules"):
+                page[key] = plain(key, value)
+                continue
+            page[key] = table = tomlkit.table(False)
+            table.update(
+                {
+                    n: plain(n, v) if key != "sheets" else v
+                    for n, v in value.items()
+                    if n != "columns" or key == "sheets"
+                }
+            )
+            if key != "sheets" and "columns" in value:
+                table["columns"] = columns = tomlkit.table()
+                for heading, own in value["columns"].items():
+                    columns[heading] = item = tomlkit.item(plain("", own))
+                    if key in self.tables:
+                        mark = "? " * self.is_doubted(key, heading)
+                        item.comment(f"{mark}{self.values(key, heading) or 'empty'}")
+                        item.trivia.comment_ws = "  "
+        return tomlkit.dumps(page).encode("utf-8", "replace")
+
+
+def _sections(context: Context, is_refused: bool) -> dict[str, Table]:
+    """The tables that had a part in the reading, each under the name of its section."""
+    names = {kind: name for name, kind in SECTIONS.items()}
+    tables: dict[str, Table] = {}
+    for kind, table in context.tables:
+        if kind in names and (is_refused or table.source in context.decided):
+            name = names[kind]
+            tables[f"{name}_{len(tables) + 1}" if name in tables else name] = table
+    return tables
+
+
+def _section(name: str, table: Table, context: Context, is_refused: bool) -> dict[str, Any]:
+    keys, decided = table.keys or [], context.decided.get(table.source, {})
+    said = context.sections[name].columns if name in context.sections else {}
+    guessed = _guesses(name, table, context) if is_refused and not said else {}
+    columns = {
+        key: decided.get(key, said.get(key, Column(guessed.get(key, "ignore")))) for key in keys
+    }
+    # The order of the machines' columns is that of the line, which an option may have set.
+    timed = iter(
+        [key for key in decided if decided[key].role in ("processing", "rate", "lot_time")]
+    )
+    is_timed = {
+        key for key, own in decided.items() if own.role in ("processing", "rate", "lot_time")
+    }
+    entries = {}
+    for key in (next(timed) if key in is_timed else key for key in keys):
+        stated = {
+            field: value for field, value in columns[key]._asdict().items() if value is not None
+        }
+        entries[key] = stated if len(stated) > 1 else stated["role"]
+    settings = {
+        "sheet": table.title,
+        "header": table.header,
+        "machines_in_rows": table.is_turned or None,
+    }
+    return {key: value for key, value in settings.items() if value is not None} | {
+        "columns": entries
+    }
+
+
+def _guesses(name: str, table: Table, context: Context) -> dict[str, str]:
+    """For a file that was refused before its columns were settled: what their headings suggest."""
+    roles = roles_of(table, context)
+    seeming = (roles_as_operations(table, roles) if name == "times" else None) or {}
+    is_grid = name in ("times", "setup", "transport") and "machine" not in (
+        *roles,
+        *seeming.values(),
+    )
+    guesses, main = {}, context.tables[0][1]
+    names = (
+        []
+        if name == "times"
+        else [k for k, v in _guesses("times", main, context).items() if v == "part"]
+    )
+    for column, key in enumerate(table.keys or ()):
+        kind = kind_in(table, column, context)
+        if kind is None and is_grid:
+            kind = "processing" if table.is_numeric(column) else "ignore" if column else "part"
+        if kind == "step" and not table.is_numeric(column):
+            kind = None
+        if name != "times" and key in names:  # The same heading names the parts of the times.
+            kind = "part"
+        kind = seeming.get(table.key(column), "order" if kind == "label" else kind)
+        guesses[key] = kind if kind in ROLES and kind else "ignore"
+    return guesses
