@@ -60,6 +60,8 @@ class Engine(ABC):
     grid: Any
 
     is_rugged: ClassVar[bool] = False
+    # Whether a stretch of a sequence is timed much the same, whatever comes long before it.
+    keeps_stretches: ClassVar[bool] = False
     makespan_beam_share: ClassVar[float] = 0.6  # of a search for makespan alone
     most_parts_to_prove: ClassVar[int]
 

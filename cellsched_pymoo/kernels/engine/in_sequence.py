@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...util.arrays import Array
-from ..search.anneal import anneal_in_lanes
 from ..search.anneal_makespan import anneal_makespan
 from ..search.archive import Front, LocalArchive
 from ..search.branch_and_bound import Branch, branch_and_bound
+from ..search.entries import anneal_plain
 from ..search.insertion import scan_insertions
+from ..search.moves import Mix
 from ..search.neighbours import new_steps
 from ..search.walk import BEST_COST, Cooling, Scalarization, Walk
+from ..search.window import Window
 from ..timing.batch import score_batch
 from ..timing.heads_and_tails import Paths
 from ..timing.lanes import Lanes
@@ -27,11 +29,15 @@ from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, TwoEnde
 
 _MAKESPAN_REACH = 25
 _MOST_TO_RESTART = 100  # parts; on more, one long cooling is as much as a run can afford
+_MARGIN, _FEWEST_TO_CUT = 10, 60  # parts
+_PUNCTUAL_MIX = Mix(interchange=0.25, far=0.7, whole_family=0.4)
 SMALLEST_BATCH = 4 * LANES
 
 
 class LaneEngine(Engine):
     """Scores the neighbours of a sequence in lanes, from the state of the parts before them."""
+
+    keeps_stretches = True
 
     def insertions(
         self, sequences: Array, first: int, wanted: int, workspace: Workspace
@@ -39,8 +45,26 @@ class LaneEngine(Engine):
         head, lanes, steps, _ = workspace.get(self._lanes)
         yield scan_insertions(self.line, head, lanes, steps, sequences, first, wanted)
 
-    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
-        return anneal_in_lanes(self.line, *search, *workspace.get(self._lanes))
+    def _window_for(self, scalarization: Scalarization, workspace: Workspace) -> Window:
+        window = workspace.get(self._window)
+        if scalarization.is_punctual:
+            return window._replace(is_on=True, margin=self._margin, mix=_PUNCTUAL_MIX)
+        return window
+
+    @property
+    def _margin(self) -> int:
+        return _MARGIN if self.n_free > _FEWEST_TO_CUT else 0
+
+    def _steps_a_move(self, scalarization: Scalarization, is_pulled: bool = False) -> float:
+        """Forward from the cursor, and under pull back again through all."""
+        n_parts = self.n_parts
+        if scalarization.is_punctual and self._margin:  # Some moves still time the whole sequence.
+            n_parts = min(n_parts, 2 * _FEWEST_TO_CUT) - _FEWEST_TO_CUT // 4
+        n_free = min(self.n_free, n_parts)
+        return 0.55 * n_free + 2 * min(n_free, LANES) + is_pulled * (n_parts + min(n_free, LANES))
+
+    def _window(self) -> Window:
+        return Window.of(self.n_parts)
 
     @abstractmethod
     def _lanes(self) -> tuple[Any, Any, Array, Array]:
@@ -99,7 +123,7 @@ class SequenceEngine(LaneEngine):
         slowdown: float = (2 if line.has_changeovers else 1) * line.busy.itemsize / 4
         if scalarization.is_makespan:
             return 1e-7 + 5e-9 * len(line.load) * min(n_free, 2 * _MAKESPAN_REACH) * slowdown
-        n_steps = 0.55 * n_free + 2 * min(n_free, LANES)
+        n_steps = self._steps_a_move(scalarization)
         return 8e-7 + n_steps * (2.5e-8 + 2.4e-9 * len(line.busy) / self.n_parts) * slowdown
 
     def prover(
@@ -133,6 +157,14 @@ class SequenceEngine(LaneEngine):
             self.line, self.grid, walk, cost, cooling, heads, tails, _MAKESPAN_REACH
         )
         return np.array([walk.best]), n_scored
+
+    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
+        arguments: Any = (
+            *search,
+            *workspace.get(self._lanes),
+            self._window_for(search[0], workspace),
+        )
+        return anneal_plain(self.line, *arguments)
 
     def _typical_cost(self, metrics: Array, scalarization: Scalarization) -> float:
         if scalarization.is_makespan:

@@ -11,21 +11,34 @@ import numpy as np
 
 from ...util.arrays import Array
 from ..search.archive import Front, LocalArchive
+from ..search.entries import anneal_or_score
 from ..search.enumerate_in_sequence import enumerate_in_sequence
 from ..search.neighbours import new_steps
 from ..search.walk import Cooling, Scalarization, Walk
+from ..search.window import Window
 from ..timing.line import COMBINED, N_METRICS, PRIORITY, SEQUENCE
-from ..timing.real import in_sequence
 from ..timing.real.batch import score_batch
 from ..timing.real.line import BUFFERS, CHANGEOVERS, DOWNTIME, PULL, TRACE, WAITS, RealLine
 from ..timing.real.machines import RealLanes
 from ..timing.real.overtaking import RealQueues
 from ..timing.totals import ALL_METRICS
 from ..tools.vector import LANES, aligned_zeros
-from .base import Engine, Landscape, Workspace
+from .base import Engine, Landscape, Search, Workspace
 from .constructions import FlowTimeBeams, MakespanBeams, TardinessBeams, WipBeams
 from .in_sequence import SMALLEST_BATCH, LaneEngine, SequenceEngine
 from .overtaking import QueueEngine
+
+# What `anneal_or_score` gets for the job that it is not to do.
+_NO_ROWS = np.empty((0, 0), np.int32), np.empty((0, 0)), np.empty((0, 0)), np.empty((0, 0, 0, 0))
+_NO_ROOM = np.empty((1, LANES)), Window.of(0)
+_NO_SEARCH = (
+    Scalarization.linear(np.zeros(N_METRICS)),
+    Walk._make(np.zeros(3, kind) for kind in (np.int32, np.int32, float, np.uint64, np.int32)),
+    0.0,
+    Cooling.over(0, 1.0, 1.0),
+    LocalArchive.beyond(Front.empty(np.zeros((1, N_METRICS))), 0),
+    ALL_METRICS,
+)
 
 
 class _RealEngine(Engine):
@@ -78,7 +91,13 @@ class RealSequenceEngine(_RealEngine, LaneEngine):
             score_batch(line, self.grid, SEQUENCE, rows, *results)
         else:
             lanes = RealLanes.of(line)
-            in_sequence.score_rows(line, lanes, new_steps(line), rows, ALL_METRICS, *results)
+            arguments: Any = *_NO_SEARCH, lanes, lanes, new_steps(line), *_NO_ROOM, rows, *results
+            anneal_or_score(line, *arguments)
+
+    def _run_annealer(self, search: Search, workspace: Workspace) -> int:
+        window = self._window_for(search[0], workspace)
+        arguments: Any = *search, *workspace.get(self._lanes), window, *_NO_ROWS
+        return anneal_or_score(self.line, *arguments)
 
     @property
     def seconds_per_scan(self) -> float:
@@ -111,9 +130,8 @@ class RealSequenceEngine(_RealEngine, LaneEngine):
     def seconds_per_move(self, scalarization: Scalarization) -> float:
         if self.pushed and scalarization.is_makespan:
             return self.pushed.seconds_per_move(scalarization)
-        n_steps = 0.55 * self.n_free + 2 * min(self.n_free, LANES)
-        if self.line.switches & PULL and scalarization.used[: COMBINED + 1].any():
-            n_steps += self.n_parts + min(self.n_free, LANES)
+        is_pulled = self.line.switches & PULL and scalarization.used[: COMBINED + 1].any()
+        n_steps = self._steps_a_move(scalarization, bool(is_pulled))
         return 1e-6 + n_steps * self._seconds_per_step
 
     def start_walk(

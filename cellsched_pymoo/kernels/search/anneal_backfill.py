@@ -13,7 +13,7 @@ from ..tools.random import between, uniform
 from ..tools.vector import LANES
 from .anneal import draw_move
 from .archive import LocalArchive, offer
-from .moves import INTERCHANGE, apply_move, copy
+from .moves import INTERCHANGE, USUAL_MIX, apply_move, copy
 from .precedence import find_places, lanes_in_order
 from .walk import CURSOR, TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
 
@@ -82,7 +82,7 @@ def anneal_backfill(
         first, last, allowed = 0, n_parts, math.inf
         if move >= 0:
             cursor = cursor + 1 if line.n_frozen <= cursor < n_parts - 2 else line.n_frozen
-            source, length, target = draw_move(line, sequence, cursor, rng)
+            source, length, target = draw_move(line, sequence, cursor, rng, USUAL_MIX)
             target = between(rng, target, min(target + LANES, n_parts - max(length, 1) + 1))
             if target == source or not lanes_in_order(
                 line.before, walk.places, int64(1), source, length, target

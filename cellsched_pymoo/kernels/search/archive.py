@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.line import N_METRICS
+from ..timing.line import LATE_PARTS, N_METRICS, TARDINESS
 from ..timing.totals import metric_bits
 from ..tools.jit import helper, inlined
 from ..tools.structs import struct
@@ -27,6 +27,14 @@ class Front(NamedTuple):
     @classmethod
     def empty(cls, coefficients: Array) -> "Front":
         return cls(coefficients, np.empty((0, len(coefficients))))
+
+    def on_time(self) -> "Front":
+        """For a search that wants no late part: only such points count, and they are far fewer."""
+        lateness = self.coefficients[:, [TARDINESS, LATE_PARTS]].any(axis=1)
+        if not lateness.any() or lateness.all():
+            return self
+        limits = np.where(np.arange(N_METRICS) == TARDINESS, 0, self.limits)
+        return Front(self.coefficients, self.values[~self.values[:, lateness].any(axis=1)], limits)
 
     def wanted(self, used: Array | bool = False) -> int:
         """The metrics that a kernel must work out: those of the front, and the others used."""

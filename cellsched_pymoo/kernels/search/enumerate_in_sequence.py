@@ -38,7 +38,7 @@ def enumerate_in_sequence(
         for target in range(first, len(sequence), LANES):
             n_steps = plan_insertions(steps, sequence, first, last, int64(1), target)
             work(line, head, lanes, steps, n_steps, wanted)
-            conclude(line, lanes, wanted)
+            conclude(line, lanes, wanted, int64(0))
             allowed = ALL_LANES >> max(LANES - len(sequence) + target, 0)
             if len(line.before):
                 find_places(sequence, places)

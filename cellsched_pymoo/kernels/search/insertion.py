@@ -32,7 +32,7 @@ def _scan_insertions(
             work(line, head, lanes, steps, n_before, wanted)
             begin = target + n_before if spread_last_lane(line, lanes, head) else target
             work(line, lanes, lanes, steps[n_before:], n_steps - n_before, wanted)
-            conclude(line, lanes, wanted)
+            conclude(line, lanes, wanted, int64(0))
             for lane in range(min(LANES, last + 1 - target)):
                 for metric in range(N_METRICS):
                     out[row, target - first + lane, metric] = lanes.totals[metric, lane]

@@ -1,9 +1,23 @@
 """The two moves of the local search, applied in place."""
 
+from typing import NamedTuple
+
 from ...util.arrays import Array
 from ..tools.jit import helper
 
 INTERCHANGE = 0  # in place of the length of the block that is moved
+
+
+class Mix(NamedTuple):
+    """How often each kind of move is drawn, as chances."""
+
+    interchange: float = 0.5
+    far: float = 0.6  # anywhere later in the sequence, not just within LANES places
+    longer: float = 0.4  # one more part joins the block
+    whole_family: float = 0.3  # the block runs on to the next changeover
+
+
+USUAL_MIX = Mix()
 
 
 @helper

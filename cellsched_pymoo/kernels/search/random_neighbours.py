@@ -6,7 +6,7 @@ from ..tools.jit import int64, kernel
 from ..tools.random import between
 from ..tools.vector import LANES
 from .anneal import draw_move
-from .moves import apply_move, copy
+from .moves import USUAL_MIX, apply_move, copy
 from .precedence import find_places, lanes_in_order
 
 
@@ -23,7 +23,7 @@ def draw_neighbours(
             copy(sequences[row], neighbour)
             for _ in range(20):
                 cursor = between(rng, line.n_frozen, n_parts - 1)
-                source, length, first = draw_move(line, sequences[row], cursor, rng)
+                source, length, first = draw_move(line, sequences[row], cursor, rng, USUAL_MIX)
                 target = between(rng, first, min(first + LANES, n_parts - max(length, 1) + 1))
                 if target != source and lanes_in_order(
                     line.before, places, int64(1), source, length, target

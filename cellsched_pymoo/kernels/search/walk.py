@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...util.arrays import Array
-from ..timing.line import MAKESPAN, N_METRICS
+from ..timing.line import LATE_PARTS, MAKESPAN, N_METRICS, TARDINESS
 from ..tools.jit import helper, inlined
 from ..tools.structs import struct
 from .moves import copy
@@ -45,6 +45,14 @@ class Scalarization(NamedTuple):
     def is_makespan(self) -> bool:
         """Whether nothing else counts."""
         return np.flatnonzero(self.used).tolist() == [MAKESPAN]
+
+    @property
+    def is_punctual(self) -> bool:
+        """Whether any lateness at all is penalised."""
+        lateness = [TARDINESS, LATE_PARTS]
+        return bool(
+            ((self.penalties[LIMITS, lateness] > 0) & (self.caps[LIMITS, lateness] == 0)).any()
+        )
 
     def cost(self, metrics: Array) -> Array:
         cost: Array = metrics @ self.weights

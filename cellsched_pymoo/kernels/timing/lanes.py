@@ -148,7 +148,7 @@ def work(line: Line, before: Lanes, lanes: Lanes, steps: Array, n_steps: int, wa
 
 
 @helper
-def conclude(line: Line, lanes: Lanes, wanted: int) -> None:
+def conclude(line: Line, lanes: Lanes, wanted: int, first: int) -> None:
     """Turn the totals into metrics, equal to the last bit to those of `scalar.measure`."""
     totals = lanes.totals
     if wanted & 1 << UNDERUTILIZATION:

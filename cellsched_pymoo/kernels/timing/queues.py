@@ -198,4 +198,4 @@ def score_queues(
     for part in range(n_parts):
         clock = load(queues.clock, part)
         tally(line, lanes.totals, part, load(queues.entered, part), clock, clock | -1, wanted)
-    conclude(line, lanes, wanted)
+    conclude(line, lanes, wanted, int64(0))

@@ -2,10 +2,14 @@
 
 import gc
 import logging
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
 from numba.core import event
+
+# Each of these is called once, when the next kernel has to be compiled.
+BEFORE_COMPILING: list[Callable[[], None]] = []
 
 
 class CompilePause(event.Listener):
@@ -32,6 +36,8 @@ class CompilePause(event.Listener):
     def _begin(self) -> None:
         from ...util.progress import spinner
 
+        while BEFORE_COMPILING:
+            BEFORE_COMPILING.pop()()
         if not self.is_explained:
             self.is_explained = True
             logging.getLogger("cellsched_pymoo").warning(

@@ -1,7 +1,7 @@
 """Under `sequence` dispatch: a list of steps, and the metrics that come of it."""
 
 from ....util.arrays import Array
-from ...tools.jit import helper, inlined, int64, kernel, uint32, uint64
+from ...tools.jit import helper, inlined, int64, uint32, uint64
 from ...tools.vector import ALL_LANES, LANES, first_lane, lane_mask, load, maximum, store
 from ..line import N_METRICS, UNDERUTILIZATION
 from ..totals import THROUGHPUTS, in_units, tally
@@ -104,10 +104,10 @@ def work(
 
 
 @helper
-def conclude(line: RealLine, lanes: RealLanes, wanted: int) -> None:
-    """Turn the totals into metrics."""
+def conclude(line: RealLine, lanes: RealLanes, wanted: int, first: int) -> None:
+    """Turn the totals into metrics. Under pull, the steps before `first` count for no WIP."""
     if _switches_for(line, wanted) & PULL:
-        pull(line, lanes, wanted)
+        pull(line, lanes, wanted, first)
     if wanted & 1 << UNDERUTILIZATION:
         measure_stations(line, lanes)
     in_units(line, lanes.totals, wanted)
@@ -145,7 +145,7 @@ def _write_timetable(
         completions[part], row = first_lane(load(lanes.starts, row)), row + 1
 
 
-@kernel
+@helper
 def score_rows(
     line: RealLine,
     lanes: RealLanes,
@@ -162,7 +162,7 @@ def score_rows(
             steps[place, 0], steps[place, 1] = sequences[row, place], ALL_LANES
         clear(line, lanes)
         work(line, lanes, lanes, steps, sequences.shape[1], wanted)
-        conclude(line, lanes, wanted)
+        conclude(line, lanes, wanted, int64(0))
         for metric in range(N_METRICS):
             metrics[row, metric] = first_lane(load(lanes.totals, metric))
         if line.switches & TRACE:

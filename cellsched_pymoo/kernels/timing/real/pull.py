@@ -48,11 +48,11 @@ def _pull_route(
 
 
 @helper
-def pull(line: RealLine, lanes: RealLanes, wanted: int) -> None:
-    """Go back through all steps, the head's too, and start each operation as late as it may."""
+def pull(line: RealLine, lanes: RealLanes, wanted: int, first: int) -> None:
+    """Go back through the steps to the first, and start each operation as late as it may."""
     row, is_closing = lanes.counters[TRACED], boolean(True)
     begin_pull(line, lanes)
-    for step in range(lanes.counters[LOGGED] - 1, -1, -1):
+    for step in range(lanes.counters[LOGGED] - 1, first - 1, -1):
         part, completion = lanes.log[step, 0], load(lanes.starts, row - 1)
         row -= route_length(line, part) + 1
         taken = lane_mask(lanes.log[step, 1], completion)
