@@ -11,12 +11,22 @@ from ..problems.evaluated import Evaluated
 from ..util.arrays import Array
 from ..util.dominance import nondominated, rounded
 
+_ROOT = 0.1  # On this scale, most of the range lies between no lateness and a little.
+
 
 class Archive:
     """One row a distinct non-dominated point; while none is feasible, the least violating."""
 
-    def __init__(self, first: Evaluated, capacity: int, n_protected: int = 0) -> None:
-        """Thinning never loses ground to the first `n_protected` rows: those of a warm start."""
+    lateness: Any = False
+
+    def __init__(
+        self, first: Evaluated, capacity: int, n_protected: int = 0, lateness: Any = False
+    ) -> None:
+        """Thinning never loses ground to the first `n_protected` rows: those of a warm start.
+
+        `lateness` marks the columns of F in which small values matter far more than large ones.
+        """
+        self.lateness = lateness
         self.capacity = capacity
         self.members = first.rows(slice(0))
         self._individuals: dict[bytes, Any] = {}
@@ -52,6 +62,7 @@ class Archive:
     def _thinned(self, F: Array) -> Array:
         """Drop the points that add least hypervolume, a few at a time; the extremes stay."""
         scaled = (F - F.min(axis=0)) / np.maximum(np.ptp(F, axis=0), 1e-300)
+        scaled = np.where(self.lateness, scaled**_ROOT, scaled)
         essential = np.zeros(len(F), bool)
         essential[F.argmin(axis=0)] = True
         for point in rounded(self._protected):

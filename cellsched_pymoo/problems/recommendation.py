@@ -22,7 +22,8 @@ def recommend(problem: CellSchedulingProblem, X: Array, confidence: float = CONF
     """The point nearest the ideal, with each objective scaled to the range of the points.
 
     Where lateness is one of several objectives, or times vary, only the points that keep their
-    due times best count. Points that are no worse than today's order on any objective come first.
+    due times best count, and the scale is that of today's values. Points that are no worse than
+    today's order on any objective come first.
     """
     order = problem._today
     values, today = problem.values(X, problem.columns), problem.values(order, problem.columns)
@@ -35,7 +36,11 @@ def recommend(problem: CellSchedulingProblem, X: Array, confidence: float = CONF
     traded = [name not in LATENESS for name in problem.columns]
     traded = traded if any(traded) else [True] * len(traded)
     values, today = values[rows][:, traded], today[:, traded]
-    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
+    # The ends of a front move from seed to seed, so today's values are the steadier scale.
+    has_today = not all(traded) and (today > 0).all()
+    scaled = (values - values.min(axis=0)) / (
+        today if has_today else np.maximum(np.ptp(values, axis=0), 1e-300)
+    )
     is_worse = (values > today + 1e-12 * np.abs(today)).any(axis=1)
     return int(rows[np.lexsort((np.linalg.norm(scaled, axis=1), is_worse))[0]])
 

@@ -6,18 +6,21 @@ import time
 import numpy as np
 
 from ...fronts.archive import Archive
-from ...kernels.engine import LANES, MAKESPAN, N_METRICS, Scalarization, moves_per_step
-from ...model.objectives import OBJECTIVES
+from ...kernels.engine import LANES, MAKESPAN, N_METRICS, TARDINESS, Scalarization, moves_per_step
+from ...model.objectives import LATENESS, OBJECTIVES
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
+from ...util.threads import in_threads
 from .beams import MAX_SECONDS, Beams
 from .budget import Budget, WorkClock
+from .directions import lateness_among
 from .local_search import SwarmSearch, compile_search
 from .plan import GENERATION, Plan, Stretch
-from .recipes import BEAMS, COOLINGS, Activity, recipe_for
+from .recipes import BEAMS, COOLINGS, PUNCTUAL, Activity, recipe_for
 from .scheme import Scheme, Settings
 from .seeds import quick_seeds
+from .splicing import spliced
 from .swarm import Swarm
 
 POP_SIZES = (4, 16)  # for one objective, and for several
@@ -27,6 +30,8 @@ RESTART_SHARE = 0.25  # of that, for coolings that are meant to be many
 SHORTEST_GENERATION = 0.1  # seconds; between generations, all threads but one stand idle
 SECONDS_PER_PART = 0.2
 MAX_DEFAULT_SECONDS = 20.0
+_SPLICING_SHARE = 0.003  # of a cycle, after each of its phases
+_SPLICING_ROUNDS, _MOST_PAIRS = 4, 150
 
 
 class AnnealingScheme(Scheme):
@@ -42,6 +47,8 @@ class AnnealingScheme(Scheme):
         super().__init__(problem, settings, budget, rng)
         engine, coefficients = problem.engine, problem.coefficients
         self.recipe = recipe_for(engine, coefficients, settings.seeding, settings.swarm)
+        self.is_punctual = _is_punctual(problem)
+        self.recipe = list(PUNCTUAL) if self.is_punctual else self.recipe
         activities = dict(self.recipe)
         self.count = settings.pop_size or POP_SIZES[len(coefficients) > 1]
         limited = np.isin(OBJECTIVES, list(problem.limits))
@@ -100,7 +107,8 @@ class AnnealingScheme(Scheme):
             self._begin_phase()
         elif plan.activity in (*COOLINGS, Activity.EVOLVE):
             swarm.rescale(self.archive.members, plan.is_opening)
-            if plan.activity is Activity.EXPLORE and self.settings.swarm:
+            # Punctual particles stay apart, so that each has other stretches to offer for splicing.
+            if plan.activity is Activity.EXPLORE and self.settings.swarm and not self.is_punctual:
                 swarm.follow()
         return swarm.catch_up()
 
@@ -113,6 +121,7 @@ class AnnealingScheme(Scheme):
         if ends_phase:
             self.swarm.end_walks()
             self.plan.end_phase()
+            self._splice()
 
     def progress(self) -> float:
         return self.clock.work_done / self.clock.default_work + 1e-9
@@ -152,6 +161,27 @@ class AnnealingScheme(Scheme):
             found = np.vstack([found, *(walk.best for walk in self.swarm.walks)])
         return found, stretch.stages[1] == 1
 
+    def _splice(self) -> None:
+        """Join the heads and tails of good sequences, in rounds that build on one another."""
+        problem, limits = self.problem, self.budget.limits
+        if problem.n_obj == 1 or not (self.settings.swarm and problem.engine.keeps_stretches):
+            return
+        work = _SPLICING_SHARE * self.plan.cycle_work / self.per_move / _SPLICING_ROUNDS
+        count = int(min(work / 2, _MOST_PAIRS, limits.evaluations_left / 2 / _SPLICING_ROUNDS))
+        for _ in range(_SPLICING_ROUNDS if count and problem.n_free > LANES else 0):
+            if self.budget.limits.seconds_left <= 0:
+                break
+            firsts, seconds = self.swarm.mates(self.archive.members, count)
+            tasks = [(firsts, seconds), (seconds, firsts)]
+            seeds = self.rng.spawn(len(tasks))
+
+            def children(task: tuple[tuple[Array, Array], np.random.Generator]) -> Evaluated:
+                return Evaluated.by_engine(problem, problem.repaired(spliced(*task[0], task[1])))
+
+            found = in_threads(children, list(zip(tasks, seeds, strict=True)), self.budget.threads)
+            self.archive.add(Evaluated.joined(found))
+            self.budget.count(2 * count)
+
     def _build(self) -> Array:
         left = self.plan.work_left(self.clock.read())
         self.clock.work_done += left
@@ -173,10 +203,22 @@ class AnnealingScheme(Scheme):
         """On a budget that is small for the cell, a few particles get further than many."""
         clock, n_pairs = self.clock.read(), max(self.problem.n_free, 1) ** 2
         effort = clock.end * clock.work / self.clock.work_per_evaluation / n_pairs
+        if self.is_punctual:  # Long walks count for more there than many aims do.
+            return 2 * int(np.clip(round(1.3 * effort**0.2), 2, POP_SIZES[1] // 2))
         # An even number shares out well between threads.
         return 2 * max(
             2, len(self.problem.coefficients), round(min(math.sqrt(effort), POP_SIZES[1]))
         )
+
+
+def _is_punctual(problem: CellSchedulingProblem) -> bool:
+    """Whether the search is for a front of plans with no late part, on a line that keeps order."""
+    if problem.n_obj == 1 or not problem.engine.keeps_stretches:
+        return False
+    if any(problem.limits.get(name) == 0 for name in LATENESS):
+        return True
+    (today,) = problem.engine.score(problem._today[None])
+    return bool(lateness_among(problem).any() and not today[TARDINESS])
 
 
 def _default_work(n_parts: int) -> float:

@@ -16,6 +16,7 @@ from ...kernels.engine import (
     WIP,
     Scalarization,
 )
+from ...problems.cell_scheduling import CellSchedulingProblem
 from ...util.arrays import Array
 
 MAX_SMOOTHING = 0.6
@@ -82,3 +83,9 @@ def pick_leader(
     distance = (scaled * direction.weights).max(axis=1)
     cap = F.min(axis=0) + 0.9 * distance.min() / direction.weights * scale
     return int(distance.argmin()), direction._replace(cap=cap)
+
+
+def lateness_among(problem: CellSchedulingProblem) -> Array:
+    """Which columns of F are lateness, if two or more others are left to trade."""
+    is_lateness: Array = problem.coefficients[:, [TARDINESS, LATE_PARTS]].any(axis=1)
+    return is_lateness & (np.count_nonzero(~is_lateness) > 1)

@@ -52,7 +52,8 @@ class SwarmSearch:
             workspace = self.workspaces[particle]
             if stretch.activity is not Activity.EVOLVE:
                 cooling = self._cooling(scalarization, stretch, pace, allowance)
-                return engine.anneal(walk, scalarization, cooling, front, workspace)
+                own = front.on_time() if scalarization.is_punctual else front
+                return engine.anneal(walk, scalarization, cooling, own, workspace)
             n_steps = stretch.work * pace / moves_per_step(engine.n_parts, stretch.stages[0])
             steps = StepSizes.between(*stretch.stages, math.ceil(min(n_steps, allowance / LANES)))
             return engine.evolve(walk, self.means[particle], scalarization, steps, front, workspace)
@@ -70,6 +71,8 @@ class SwarmSearch:
         hot, cold = uphill_shares(
             stretch.activity, effort, self.problem.engine.landscape(scalarization), is_from_beam
         )
+        if scalarization.is_punctual and stretch.activity is Activity.EXPLORE:
+            hot, cold = 2 * hot, min(3 * cold, hot / 2)  # Due times wall a cooler walk in.
         first, last = (hot * (cold / hot) ** stage for stage in stretch.stages)
         gain = gain_for(stretch.phase_work * pace * cold)
         return Cooling(math.ceil(stretch.work * pace), allowance, first, last, gain)

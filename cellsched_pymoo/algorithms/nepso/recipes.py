@@ -38,6 +38,8 @@ class Activity(Enum):
 COOLINGS = (Activity.EXPLORE, Activity.RESTART)
 BEAMS = (Activity.FLOW_BEAM, Activity.MAKESPAN_BEAM, Activity.TARDINESS_BEAM, Activity.WIP_BEAM)
 Recipe = list[tuple[Activity, float]]
+# For a front of plans with no late part, of which no beam knows anything.
+PUNCTUAL = [(Activity.EXPLORE, 0.55), (Activity.POLISH, 0.45)]
 
 
 def recipe_for(engine: Engine, coefficients: Array, with_beams: bool, with_swarm: bool) -> Recipe:

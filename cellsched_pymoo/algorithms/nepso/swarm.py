@@ -4,13 +4,23 @@ import math
 
 import numpy as np
 
-from ...kernels.engine import LIMITS, MAKESPAN, TEMPERATURE, Scalarization, Walk
+from ...kernels.engine import (
+    LATE_PARTS,
+    LIMITS,
+    MAKESPAN,
+    N_METRICS,
+    TARDINESS,
+    TEMPERATURE,
+    Scalarization,
+    Walk,
+)
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
-from .directions import Direction, pick_leader, spread_directions
+from .directions import Direction, lateness_among, pick_leader, spread_directions
 from .particles import Particles
 
+_ONE_FREE_IN = 6  # particles; the others keep to plans that are on time, if any is known
 INERTIA = 0.7
 # A particle joins another that leads it, by its own cost, by this x sqrt(parts) temperatures.
 FOLLOW = 0.5
@@ -18,6 +28,7 @@ FOLLOW = 0.5
 HOPELESS = 0.25
 # For passing a limit by the spread of random sequences, in widths of the front.
 FIRST_PENALTY, LEAST_PENALTY, MOST_PENALTY = 8.0, 0.5, 1e5
+_PUNCTUAL_PENALTY = 4  # Random sequences are so late that their spread makes too mild a measure.
 
 
 class Swarm:
@@ -36,7 +47,8 @@ class Swarm:
             np.where(table.std(axis=0) > 0, table.std(axis=0), 1.0)
             for table in (problem.score(sampled), sampled)
         )
-        self.penalties = np.tile(np.isfinite(self.limits) * FIRST_PENALTY, (len(sequences), 1))
+        self.penalties = np.full((len(sequences), N_METRICS), FIRST_PENALTY)
+        self.n_punctual = 0  # The first so many particles keep to plans in which no part is late.
         self.sequences = self.own_best = sequences
         self.particles = Particles(sequences, rng)
         self.directions: list[Direction] = []
@@ -50,24 +62,36 @@ class Swarm:
 
     def choose_leaders(self, front: Evaluated, is_opening: bool) -> Array:
         """Give each particle a new direction; return the point of the front that leads it there."""
-        scale, leaders, self.directions = self._scale(front, is_opening), [], []
-        for direction in spread_directions(
-            self.problem.coefficients, len(self.sequences), self.rng
-        ):
-            leader, capped = pick_leader(direction, front.F, scale, self.rng)
+        count, coefficients = len(self.sequences), self.problem.coefficients
+        on_time, lateness = self._on_time(front), lateness_among(self.problem)
+        self.n_punctual = (
+            count - max(count // _ONE_FREE_IN, 1) if len(on_time.F) and count > 1 else 0
+        )
+        aims = []
+        for direction in spread_directions(coefficients[~lateness], self.n_punctual, self.rng):
+            weights = np.full(len(coefficients), 1e-9)
+            weights[~lateness] = direction.weights
+            aims.append((direction._replace(weights=weights), on_time))
+        free = spread_directions(coefficients, count - self.n_punctual, self.rng)
+        leaders, self.directions = [], []
+        for direction, own in (*aims, *((direction, front) for direction in free)):
+            leader, capped = pick_leader(direction, own.F, self._scale(own, is_opening), self.rng)
             self.directions.append(direction if is_opening else capped)
-            leaders.append(leader)
+            leaders.append(own.sequences[leader])
         self.rescale(front, is_opening)
-        sequences: Array = front.sequences[leaders]
-        return sequences
+        return np.array(leaders)
 
     def rescale(self, front: Evaluated, is_opening: bool) -> None:
         """Suit the scalarizations to the front as it now is."""
-        scale, coefficients = self._scale(front, is_opening), self.problem.coefficients
-        self.scalarizations = [
-            each.scalarization(coefficients, scale, self.metric_spread) for each in self.directions
+        on_time, coefficients = self._on_time(front), self.problem.coefficients
+        scales = [
+            self._scale(own, is_opening) for own in (front, on_time if len(on_time.F) else front)
         ]
-        if self.problem.limits:
+        self.scalarizations = [
+            each.scalarization(coefficients, scales[particle < self.n_punctual], self.metric_spread)
+            for particle, each in enumerate(self.directions)
+        ]
+        if self.problem.limits or self.n_punctual:
             self._penalise()
 
     def fly_towards(self, leaders: Array) -> Array:
@@ -102,6 +126,15 @@ class Swarm:
             if costs[particle] - costs.min() > margin * walk.state[TEMPERATURE]:
                 walk.sequence[:] = self.sequences[costs.argmin()]
 
+    def mates(self, front: Evaluated, count: int) -> tuple[Array, Array]:
+        """So many points of the front, each with another point or a particle to be spliced with."""
+        on_time = self._on_time(front)
+        pool = (on_time if len(on_time.F) else front).sequences
+        own = np.vstack([self.sequences, self.own_best])
+        firsts, seconds = (pool[self.rng.integers(len(pool), size=count)] for _ in range(2))
+        seconds[: count // 2] = own[self.rng.integers(len(own), size=count // 2)]
+        return firsts, seconds
+
     def catch_up(self) -> Array:
         """Take over the walks' sequences."""
         self.sequences = np.array([walk.sequence for walk in self.walks], np.int64)
@@ -112,16 +145,28 @@ class Swarm:
 
     def _penalise(self) -> None:
         """A particle's penalty rises while it is beyond a limit, and sinks while it is within."""
-        is_beyond = self.problem.engine.score(self.sequences) > self.limits
+        limits = np.tile(self.limits, (len(self.sequences), 1))
+        limits[: self.n_punctual, TARDINESS] = 0
+        # Late parts are a staircase, so their tardiness shows the way back to none.
+        limits[limits[:, LATE_PARTS] == 0, TARDINESS] = 0
+        is_beyond = self.problem.engine.score(self.sequences) > limits
         steered = np.clip(
             self.penalties * np.where(is_beyond, 2.0, 0.8), LEAST_PENALTY, MOST_PENALTY
         )
-        self.penalties = steered * np.isfinite(self.limits)
+        self.penalties = np.where(np.isfinite(limits), steered, self.penalties)
         for particle, own in enumerate(self.scalarizations):
-            penalties = self.penalties[particle] / self.metric_spread
+            penalties = (
+                np.isfinite(limits[particle]) * self.penalties[particle] / self.metric_spread
+            )
+            penalties[TARDINESS] *= _PUNCTUAL_PENALTY if limits[particle, TARDINESS] == 0 else 1
             if own.is_makespan:  # Its weight is 1, not that of a width of the front.
                 penalties *= self.metric_spread[MAKESPAN]
-            self.scalarizations[particle] = own.capped(LIMITS, penalties, self.limits)
+            self.scalarizations[particle] = own.capped(LIMITS, penalties, limits[particle])
+
+    def _on_time(self, front: Evaluated) -> Evaluated:
+        """The points with no late part, where lateness is traded against several objectives."""
+        lateness = lateness_among(self.problem)
+        return front.rows((front.F[:, lateness] == 0).all(axis=1) & lateness.any())
 
     def _scale(self, front: Evaluated, is_opening: bool) -> Array:
         least = self.random_spread * (1 if is_opening else 0.05)

@@ -10,7 +10,16 @@ import time
 import numpy as np
 
 from ...fronts.archive import Archive
-from ...kernels.engine import LANES, LATE_PARTS, TARDINESS, Cooling, Scalarization, Walk, gain_for
+from ...kernels.engine import (
+    LANES,
+    LATE_PARTS,
+    TARDINESS,
+    Cooling,
+    Scalarization,
+    Stream,
+    Walk,
+    gain_for,
+)
 from ...problems.cell_scheduling import CellSchedulingProblem
 from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
@@ -26,11 +35,12 @@ from .scheme import Settings
 # must be late, a small one serves best.
 _CONFIDENT, _SMALLEST = 2.3, 0.5
 _MOSTLY_LATE = 0.5  # With this share late in due-date order, the search sets out from the smallest.
-_SAFE = 1.0  # Every other refining phase adds this, for plans that are hardly ever late.
+_SAFE, _SAFE_EVERY = 0.6, 4  # Now and then a phase adds this, for plans that are hardly ever late.
+_USUAL_RISK = 0.025  # that some part is late, in a plan that just keeps its margins
 _SIMULATING_SHARE = 0.65  # of a cycle, where one objective has lateness in it
 _N_WALKS, _N_GROUPS = 2, 12
 _HOT, _COLD = 0.04, 0.002
-_HARVEST = 0.12  # of a generation's work, at the end of a phase
+_HARVEST = 0.2  # of a generation's work, at the end of a phase
 
 
 class VaryingScheme(AnnealingScheme):
@@ -74,7 +84,12 @@ class VaryingScheme(AnnealingScheme):
             self._adjust_margins(ends_phase)
 
     def _rescored(self, sequences: Array) -> Archive:
-        return Archive(Evaluated.by_engine(self.tightened, sequences), self.front.capacity)
+        return Archive(
+            Evaluated.by_engine(self.tightened, sequences),
+            self.front.capacity,
+            0,
+            self.front.lateness,
+        )
 
     def _harvest(self, seconds: float) -> None:
         """Simulate members of the tightened front: those on time first, and spread evenly."""
@@ -112,6 +127,10 @@ class VaryingScheme(AnnealingScheme):
         least_late = members[tardiness == tardiness.min()]
         if tardiness.min():
             self.deviations = max(0.8 * self.deviations, _SMALLEST)
+        elif self.is_punctual and self.front.is_feasible and problem.n_obj > 2:
+            self.deviations = float(
+                np.clip(self.deviations + self._shortfall(least_late), _SMALLEST, 6)
+            )
         elif (
             self.deviations < _CONFIDENT
             or (problem.n_obj == 1 and self.front.members.F.min())
@@ -119,11 +138,19 @@ class VaryingScheme(AnnealingScheme):
         ):
             self.deviations = min(self.deviations + 0.3, 6)
         self.n_refinements += ends_phase
-        is_safe = ends_phase and not tardiness.min() and self.n_refinements % 2 == 0
+        is_safe = ends_phase and not tardiness.min() and self.n_refinements % _SAFE_EVERY == 0
         self.tightened.tighten(
             least_late[len(least_late) // 2], self.deviations + (_SAFE if is_safe else 0)
         )
         self.archive = self._rescored(np.vstack([members, self.front.members.sequences]))
+
+    def _shortfall(self, on_time: Array) -> float:
+        """By how many deviations the margins should grow, going by plans that keep them."""
+        simulator, rows = self.original._simulator, _evenly(on_time, 4)
+        plans = simulator.plans(rows)
+        risk = 1 - simulator.run(plans, self.original.scenarios, Stream.SEARCHED).all_on_time.mean()
+        self.budget.count(len(rows))
+        return float(np.clip(0.15 * np.log((risk + 0.003) / _USUAL_RISK), -0.1, 0.3))
 
     def _walk_from(self, sequence: Array) -> Walk:
         scalarization = Scalarization.linear(self.original.coefficients[0])
