@@ -18,7 +18,7 @@ class Limits(NamedTuple):
 
 
 def limits_of(algorithm: Any) -> Limits:
-    if getattr(algorithm, "start_time", None) is None:
+    if getattr(algorithm, "termination", None) is None:
         return Limits()
     criteria = list(_sufficient(algorithm.termination))
     seconds, evaluations = (
@@ -27,7 +27,7 @@ def limits_of(algorithm: Any) -> Limits:
         )
         for name in ("max_time", "n_max_evals")
     )
-    elapsed = time.time() - algorithm.start_time
+    elapsed = time.time() - algorithm.start_time if algorithm.start_time else 0
     return Limits(seconds, seconds - elapsed, evaluations, evaluations - algorithm.evaluator.n_eval)
 
 

@@ -21,6 +21,8 @@ from ..trace import Trace
 from .annealing_scheme import AnnealingScheme
 from .black_box_scheme import BlackBoxScheme
 from .budget import Budget, DefaultTermination
+from .directions import lateness_among
+from .frugal_scheme import MOST_EVALUATIONS, FrugalScheme
 from .output import FrontOutput
 from .paper_scheme import PaperScheme
 from .scheme import Scheme, Settings
@@ -111,7 +113,13 @@ class NEPSO(Algorithm):
             and self.local_search
             and not is_told
         ):
-            return (VaryingScheme if self.problem.scenarios else AnnealingScheme)(*parts)
+            if self.problem.scenarios:
+                return VaryingScheme(*parts)
+            limits = parts[2].limits
+            is_frugal = limits.evaluations <= MOST_EVALUATIONS and limits.seconds == np.inf
+            return (FrugalScheme if is_frugal and self.problem.n_obj > 1 else AnnealingScheme)(
+                *parts
+            )
         return BlackBoxScheme(*parts, partial(_front_of, self.n_threads))
 
     def next(self) -> None:
@@ -136,7 +144,12 @@ class NEPSO(Algorithm):
 
     def _initialize_advance(self, infills: Any = None, **options: Any) -> None:
         seeds = self._told(infills)
-        self.front = Archive(seeds, self.max_front, n_protected=len(self._earlier))
+        self.front = Archive(
+            seeds,
+            self.max_front,
+            len(self._earlier),
+            lateness_among(self.problem) if self.problem._planned.is_compiled else False,
+        )
         if self._differs(seeds):
             self.scheme = self._scheme(is_told=True)
         self.scheme.settle(seeds, self.front)

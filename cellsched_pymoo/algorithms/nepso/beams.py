@@ -133,6 +133,29 @@ class Beams:
                 break
         return found
 
+    def narrow(self, all_weights: Array, leaders: Array | None, evaluations: float) -> Array:
+        """Beams that cost about so many evaluations in all, of whichever kind suits each aim."""
+        engine, starts = self.problem.engine, []
+        wip, flow, makespan = engine.wip_beams(), engine.flow_time_beams(), engine.makespan_beams()
+        for index in _spread(
+            np.arange(len(all_weights)), min(len(all_weights), evaluations / engine.n_parts)
+        ):
+            weights, ends = all_weights[index], (self.frozen, self.frozen[:0])
+            if leaders is not None and self.problem.n_free > sum(_WIP_ENDS[1]):
+                ends = self._ends(leaders[index], *_WIP_ENDS)
+            if wip and wip.suits(weights):
+                starts.append(
+                    partial(wip.start, weights, self.rng.normal(0, 0.2, wip.N_JITTERS), *ends)
+                )
+            elif makespan and np.flatnonzero(weights > 0.01 * weights.max()).tolist() == [MAKESPAN]:
+                starts.append(
+                    partial(makespan.start, np.inf, self.rng.choice(_TRIAL_WEIGHTS), self.frozen)
+                )
+            elif flow and weights[FLOW_TIME]:
+                starts.append(partial(flow.start, weights, self.rng.normal(0, 0.2, 4), *ends))
+        found = self._run(starts, evaluations, engine.n_parts / 2, 2)
+        return np.vstack([np.empty((0, engine.n_parts), np.int64), *found])
+
     def _ends(
         self, leader: Array, fewest: Sequence[int], most: Sequence[int]
     ) -> tuple[Array, Array]:
