@@ -94,6 +94,7 @@ def solve(
     from ..model import OBJECTIVES, checks
     from ..problems.objective import require_data
     from . import printing
+    from .first_start import compiling_with_help
     from .printing_cells import describe_cell
 
     flags = take_rules(reading, Holder.POLICY, Holder.PROBLEM)
@@ -139,7 +140,8 @@ def solve(
         n_threads=threads,
         start=None if start is None or now else stored or split(start, cell.parts),
     )
-    result = _search(problem, algorithm, time_limit, seed, confidence, afresh)
+    with compiling_with_help(problem, will_draw=out is not None):
+        result = _search(problem, algorithm, time_limit, seed, confidence, afresh)
     source = Path(file).name if file else "Case study (Khalid et al. 2019)"
     result.info.update(provenance(source, found, reading, cell))
     if asap is not None:
