@@ -20,6 +20,7 @@ from cellsched_pymoo import NEPSO
 from cellsched_pymoo.util.threads import available_cores
 
 SEEDS = (1, 2, 3)
+FRESH_SEED = 31  # Nothing was tuned on the cells that it makes.
 THREADS = 2
 
 

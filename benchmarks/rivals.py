@@ -5,8 +5,10 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from common import SEEDS, THREADS, nepso, pooled, share, stock_nsga2, table
+from common import FRESH_SEED, SEEDS, THREADS, nepso, pooled, share, stock_nsga2, table
+from loky import get_reusable_executor
 from plain_annealer import anneal, score
+from pymoo.core.termination import NoTermination
 from pymoo.optimize import minimize
 from references import SIZES, reference_front, reference_problem
 
@@ -17,6 +19,7 @@ from cellsched_pymoo.problems import random_cell
 
 Entrant = Callable[[CellSchedulingProblem, int], np.ndarray]
 SMOOTH = ("mean_wip", "underutilization")
+BUDGETS = (5_000, 25_000, 100_000)
 DUEL_HEADER = ("cell", "NEPSO, 3 s", "stock NSGA-II, 30 s", "NEPSO ahead")
 
 
@@ -44,7 +47,7 @@ def _annealer(problem: CellSchedulingProblem, seed: int) -> np.ndarray:
 
 
 def rivals() -> str:
-    ours, evaluations = NEPSO(n_threads=THREADS), ("n_eval", 20_000)
+    ours = NEPSO(n_threads=THREADS)
     once = {
         "a plain annealer, 30 s": _annealer,
         "stock NSGA-II, 3 s": _entrant(stock_nsga2()),
@@ -57,8 +60,6 @@ def rivals() -> str:
             f"NEPSO, 3 s, `{part}=False`": _entrant(NEPSO(n_threads=THREADS, **{part: False}))
             for part in ("seeding", "swarm", "local_search")
         },
-        "NEPSO, 20,000 evaluations": _entrant(ours, evaluations),
-        "stock NSGA-II, 20,000 evaluations": _entrant(stock_nsga2(), evaluations),
     }
     rows = _shares({"**NEPSO, 3 s**": _entrant(ours)}) + _shares(once, SEEDS[:1])
     return table(["", *(f"{n_parts} x {n_machines}" for n_parts, n_machines in SIZES)], rows)
@@ -121,3 +122,39 @@ def families() -> str:
     cells = {seed: random_cell(100, 20, n_families=8, seed=seed) for seed in SEEDS}
     problems = {seed: CellSchedulingProblem(cell, SMOOTH) for seed, cell in cells.items()}
     return table(DUEL_HEADER, [_duels("100 x 20, eight families", problems)])
+
+
+def middle_sizes() -> str:
+    sizes, shares = ((40, 20), (60, 15), (80, 10)), []
+    for size in sizes:
+        problem = CellSchedulingProblem(random_cell(*size, seed=FRESH_SEED), SMOOTH)
+        best = nepso(problem, 60, seed=9).F
+        shares.append(np.median([share(nepso(problem, 3, seed).F, best) for seed in SEEDS]))
+    row = ["share of the one-minute front", *(f"{each:.3f}" for each in shares)]
+    return table(["", *("{} x {}".format(*size) for size in sizes)], [row])
+
+
+def _at_equal_evaluations(problem: CellSchedulingProblem, seed: int) -> list[list[np.ndarray]]:
+    """For each budget, NEPSO's front and NSGA-II's.
+
+    NSGA-II does not look at its budget, so one long run passes through the shorter ones.
+    """
+    rival, fronts = PermutationNSGA2().setup(problem, termination=NoTermination(), seed=seed), []
+    for budget in BUDGETS:
+        while rival.evaluator.n_eval < budget:
+            rival.next()
+        ours = minimize(problem, NEPSO(n_threads=1), ("n_eval", budget), seed=seed)
+        fronts.append([ours.F, rival.opt.get("F")])
+    return fronts
+
+
+def equal_evaluations() -> str:
+    rows = []
+    for size in (18, 10), (30, 10), (60, 15), (120, 10):
+        problem = CellSchedulingProblem(random_cell(*size, seed=FRESH_SEED), SMOOTH)
+        best = nepso(problem, 3).F
+        runs = get_reusable_executor(THREADS).map(_at_equal_evaluations, [problem] * 5, range(1, 6))
+        shares = [[[share(F, best) for F in pair] for pair in run] for run in runs]
+        pairs = (f"{ours:.2f} against {theirs:.2f}" for ours, theirs in np.median(shares, axis=0))
+        rows.append(["{} x {}".format(*size), *pairs])
+    return table(["evaluations", *(f"{budget:,}" for budget in BUDGETS)], rows)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import basics
 import limits
+import planner
 import real_cell
 import records
 import rivals
@@ -37,6 +38,7 @@ SELF_CONTAINED = (
         basics.proofs,
     ),
     *(rivals.rivals, rivals.ablation, rivals.other_rules, rivals.families, extensions),
+    *(rivals.middle_sizes, rivals.equal_evaluations, planner.confident_fronts),
     *(real_cell.rule_speed, real_cell.gearbox_pull, taillard_records, blocking_and_no_wait),
     *(
         limits.time_limits,
@@ -49,7 +51,7 @@ SELF_CONTAINED = (
 )
 ON_PUBLISHED_DATA = (
     *(records.steel, records.tardiness, records.parallel_machines, records.changeovers),
-    *(records.missing_operations, records.published_fronts),
+    *(records.missing_operations, records.published_fronts, planner.on_time_fronts),
     *(variation.loose_books, variation.tight_books, replanning, routes.routes),
 )
 DOCS = Path(__file__).parents[1] / "docs"

@@ -12,6 +12,7 @@ from common import table
 
 IMPORTS = ["-c", "import numba, pymoo.optimize, pymoo.algorithms.moo.nsga2"]
 GEARBOX = str(Path(__file__).parents[1] / "problems" / "gearbox.csv")
+TWO_SHIFTS = str(Path(__file__).parents[1] / "problems" / "two_shifts.xlsx")
 SOLVE = ["solve", "--time-limit", "0.1"]
 NEW_KERNELS = {
     "first with changeovers": [*SOLVE, GEARBOX],
@@ -40,9 +41,13 @@ def start_up() -> str:
     with tempfile.TemporaryDirectory() as folder:
         caches = [f"{folder}/{number}" for number in range(4)]
         _timed(SOLVE, cache := caches.pop())
+        planners = [*SOLVE, TWO_SHIFTS, "--timing", "pull", "--out", f"{folder}/plan"]
         runs = {
             "`solve --time-limit 0.1`, first ever": [_timed(SOLVE, empty) for empty in caches],
             "the same, later": [_timed(SOLVE, cache) for _ in range(5)],
+            "the README's planner command, first ever": [
+                _timed(planners, f"{empty}p") for empty in caches
+            ],
             **{name: [_timed(command, cache)] for name, command in NEW_KERNELS.items()},
             "`show problems/gearbox.csv`": [_timed(["show", GEARBOX], cache) for _ in range(3)],
         }

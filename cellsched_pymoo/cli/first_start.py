@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.nepso.beams import Beams
+from ..algorithms.nepso.beams import compile_beams
 from ..algorithms.nepso.recipes import recipe_for
 from ..kernels.engine import BEFORE_COMPILING
 from ..problems import CellSchedulingProblem
@@ -49,10 +49,7 @@ def _compile_the_rest(problem: CellSchedulingProblem) -> None:
     listed = np.arange(problem.n_var)
     if problem.scenarios:
         problem.schedule(problem.repaired(listed[None])[0]).simulate(1)
-    engine, coefficients = problem.engine, problem.coefficients
-    Beams(problem, None, np.random.default_rng(0)).compile(
-        dict(recipe_for(engine, coefficients, True, True))
-    )  # type: ignore[arg-type]
+    compile_beams(problem, dict(recipe_for(problem.engine, problem.coefficients, True, True)))
 
 
 if __name__ == "__main__":

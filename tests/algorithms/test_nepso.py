@@ -86,9 +86,8 @@ def test_results_are_true_distinct_and_non_dominated(form, cell, objectives, dis
     cell = with_data_for(objectives, cell)
     frozen = list(range(cell.n_parts))[::-1][:n_frozen]
     problem = CellSchedulingProblem(cell, objectives, dispatch=dispatch, frozen=frozen)
-    result = minimize(
-        problem, form(), ("n_eval", 30_000) if form is NEPSO else ("n_gen", 3), seed=1
-    )
+    is_frugal = form is NEPSO and n_frozen % 2
+    result = minimize(problem, form(), ("n_eval", 5000) if is_frugal else ("n_gen", 3), seed=1)
     X, F = np.atleast_2d(result.X, result.F)
     assert_permutations(X, cell.n_parts)
     assert (X[:, : len(frozen)] == frozen).all()
@@ -96,7 +95,7 @@ def test_results_are_true_distinct_and_non_dominated(form, cell, objectives, dis
     assert (F[:, None] <= F).all(axis=2).sum() == len(F)
 
 
-@pytest.mark.parametrize("termination", [("n_gen", 9), ("n_eval", 200_000)])
+@pytest.mark.parametrize("termination", [("n_gen", 9), ("n_eval", 200_000), ("n_eval", 3000)])
 @pytest.mark.parametrize(
     ("objectives", "dispatch"),
     [(SMOOTH, "sequence"), (("makespan", "flow_time"), "sequence"), (SMOOTH, "fifo")],

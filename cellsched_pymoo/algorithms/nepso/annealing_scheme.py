@@ -12,7 +12,7 @@ from ...problems.cell_scheduling import CellSchedulingProblem
 from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
 from ...util.threads import in_threads
-from .beams import MAX_SECONDS, Beams
+from .beams import MAX_SECONDS, Beams, compile_beams
 from .budget import Budget, WorkClock
 from .directions import lateness_among
 from .local_search import SwarmSearch, compile_search
@@ -74,7 +74,7 @@ class AnnealingScheme(Scheme):
             sample[0],
             Activity.EVOLVE in activities,
         )
-        self.beams.compile(activities)
+        compile_beams(problem, activities)
 
     def seed(self) -> Array:
         """Step 1. Beams add more seeds later, in phases of their own."""
@@ -168,7 +168,7 @@ class AnnealingScheme(Scheme):
             return
         work = _SPLICING_SHARE * self.plan.cycle_work / self.per_move / _SPLICING_ROUNDS
         count = int(min(work / 2, _MOST_PAIRS, limits.evaluations_left / 2 / _SPLICING_ROUNDS))
-        for _ in range(_SPLICING_ROUNDS if count and problem.n_free > LANES else 0):
+        for _ in range(_SPLICING_ROUNDS if count > 0 and problem.n_free > LANES else 0):
             if self.budget.limits.seconds_left <= 0:
                 break
             firsts, seconds = self.swarm.mates(self.archive.members, count)

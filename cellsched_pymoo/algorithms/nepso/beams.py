@@ -31,23 +31,24 @@ _MARGIN = 1.004  # Near misses are worth finishing: they rank the weights.
 _TARDINESS_ROUNDS = (8, 0.15, 1.3), (6, 0.2, 1.06), (2, 0.65, 1.0)
 
 
+def compile_beams(problem: CellSchedulingProblem, activities: Collection[Activity]) -> None:
+    engine, weights, frozen = problem.engine, np.ones(N_METRICS), np.array(problem.frozen, int)
+    if Activity.FLOW_BEAM in activities and (flow := engine.flow_time_beams()):
+        flow.start(weights, np.zeros(4), frozen, frozen[:0], 1).grow(0)
+    if Activity.MAKESPAN_BEAM in activities and (makespan := engine.makespan_beams()):
+        makespan.start(1.0, 1.0, frozen, 1).grow(0)
+    if Activity.TARDINESS_BEAM in activities and (tardiness := engine.tardiness_beams()):
+        tardiness.start(np.arange(engine.n_parts), np.zeros(5), frozen, 1).grow(0)
+    if Activity.WIP_BEAM in activities and (wip := engine.wip_beams()):
+        wip.start(weights, np.zeros(wip.N_JITTERS), frozen, frozen[:0], 1).grow(0)
+
+
 class Beams:
     def __init__(
         self, problem: CellSchedulingProblem, budget: Budget, rng: np.random.Generator
     ) -> None:
         self.problem, self.budget, self.rng = problem, budget, rng
         self.frozen = np.array(problem.frozen, int)
-
-    def compile(self, activities: Collection[Activity]) -> None:
-        engine, weights = self.problem.engine, np.ones(N_METRICS)
-        if Activity.FLOW_BEAM in activities and (flow := engine.flow_time_beams()):
-            flow.start(weights, np.zeros(4), self.frozen, self.frozen[:0], 1).grow(0)
-        if Activity.MAKESPAN_BEAM in activities and (makespan := engine.makespan_beams()):
-            makespan.start(1.0, 1.0, self.frozen, 1).grow(0)
-        if Activity.TARDINESS_BEAM in activities and (tardiness := engine.tardiness_beams()):
-            tardiness.start(np.arange(engine.n_parts), np.zeros(5), self.frozen, 1).grow(0)
-        if Activity.WIP_BEAM in activities and (wip := engine.wip_beams()):
-            wip.start(weights, np.zeros(wip.N_JITTERS), self.frozen, self.frozen[:0], 1).grow(0)
 
     def for_flow_time(
         self, all_weights: list[Array], leaders: Array | None, seconds: float

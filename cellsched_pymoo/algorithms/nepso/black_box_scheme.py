@@ -14,7 +14,7 @@ from ...problems.evaluated import Evaluated
 from ...util.arrays import Array
 from .annealing_scheme import ENOUGH
 from .batch_annealing import BatchAnnealing
-from .beams import Beams
+from .beams import compile_beams
 from .budget import Budget, WorkClock
 from .directions import Direction, pick_leader, spread_directions
 from .local_search import compile_search
@@ -206,4 +206,4 @@ class BlackBoxScheme(Scheme):
         if self.settings.seeding and self.settings.local_search:
             coefficients = np.eye(N_METRICS)[[MEAN_WIP, MAKESPAN]]
             compile_search(engine, coefficients, rows[0], engine.is_rugged)
-            Beams(problem, self.budget, self.rng).compile(list(Activity))
+            compile_beams(problem, list(Activity))

@@ -87,5 +87,5 @@ def pick_leader(
 
 def lateness_among(problem: CellSchedulingProblem) -> Array:
     """Which columns of F are lateness, if two or more others are left to trade."""
-    is_lateness: Array = problem.coefficients[:, [TARDINESS, LATE_PARTS]].any(axis=1)
+    is_lateness = np.asarray(problem.coefficients[:, [TARDINESS, LATE_PARTS]].any(axis=1))
     return is_lateness & (np.count_nonzero(~is_lateness) > 1)

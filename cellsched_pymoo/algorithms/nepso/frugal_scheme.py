@@ -69,9 +69,9 @@ class FrugalScheme(Scheme):
             np.ptp(front.F, axis=0), self.spread * (0.5 if self.is_opening else 0.02)
         )
         if self.settings.seeding and self.n_generations in _BEAMS_AT:
-            leaders = self._leaders().sequences if self.n_generations else None
+            ends = self._leaders().sequences if self.n_generations else None
             built = self.beams.narrow(
-                self.weights @ self.problem.coefficients, leaders, _BEAM_SHARE * self.total
+                self.weights @ self.problem.coefficients, ends, _BEAM_SHARE * self.total
             )
             self._score(built)
         self.n_generations += 1
@@ -97,7 +97,8 @@ class FrugalScheme(Scheme):
         self.archive.add(Evaluated.joined(found))
         if n_pairs:
             pool = self.archive.members.sequences
-            self._score(spliced(*pool[self.rng.integers(len(pool), size=(2, n_pairs))], self.rng))
+            heads, tails = pool[self.rng.integers(len(pool), size=(2, n_pairs))]
+            self._score(spliced(heads, tails, self.rng))
 
     def progress(self) -> float:
         return self.budget.n_evaluations / self.total

@@ -6,6 +6,7 @@ Simulating a sequence costs a thousand times as much as timing it. So the swarm 
 
 import math
 import time
+from functools import partial
 
 import numpy as np
 
@@ -38,6 +39,7 @@ _MOSTLY_LATE = 0.5  # With this share late in due-date order, the search sets ou
 _SAFE, _SAFE_EVERY = 0.6, 4  # Now and then a phase adds this, for plans that are hardly ever late.
 _USUAL_RISK = 0.025  # that some part is late, in a plan that just keeps its margins
 _SIMULATING_SHARE = 0.65  # of a cycle, where one objective has lateness in it
+_MOST_TIGHTENED = 200  # points, all of which are scored again when the margins change
 _N_WALKS, _N_GROUPS = 2, 12
 _HOT, _COLD = 0.04, 0.002
 _HARVEST = 0.2  # of a generation's work, at the end of a phase
@@ -80,15 +82,19 @@ class VaryingScheme(AnnealingScheme):
         super().search(swarm)
         ends_phase = not self.swarm.walks
         self._harvest(_HARVEST * GENERATION if ends_phase else 0)
-        if ends_phase or self.plan.activity in (Activity.EXPLORE, Activity.RESTART):
+        # Once some plan is on time, the margins need only follow it now and then.
+        is_due = not self.swarm.n_punctual or self.budget.n_generations % 3 == 0
+        if ends_phase or (is_due and self.plan.activity in (Activity.EXPLORE, Activity.RESTART)):
             self._adjust_margins(ends_phase)
 
     def _rescored(self, sequences: Array) -> Archive:
-        return Archive(
-            Evaluated.by_engine(self.tightened, sequences),
-            self.front.capacity,
-            0,
-            self.front.lateness,
+        capacity = min(self.front.capacity, _MOST_TIGHTENED)
+        return Archive(self._scored(self.tightened, sequences), capacity, 0, self.front.lateness)
+
+    def _scored(self, problem: CellSchedulingProblem, rows: Array) -> Evaluated:
+        shares = np.array_split(rows, min(self.budget.threads, math.ceil(len(rows) / 8)))
+        return Evaluated.joined(
+            in_threads(partial(Evaluated.by_engine, problem), shares, len(shares))
         )
 
     def _harvest(self, seconds: float) -> None:
@@ -96,8 +102,9 @@ class VaryingScheme(AnnealingScheme):
         problem, members = self.original, self.archive.members.sequences
         per_row = problem._simulator.seconds_per_group * math.ceil(problem.scenarios / LANES)
         count = int(min(max(seconds / per_row, 4), self.budget.limits.evaluations_left))
-        members = members[[row.tobytes() not in self.simulated for row in members]]
-        is_late = self.tightened.engine.score(members)[:, LATE_PARTS] > 0
+        is_new = [row.tobytes() not in self.simulated for row in members]
+        members = members[is_new]
+        is_late = self._tardiness()[is_new] > 0
         on_time = _evenly(members[~is_late], count - min(count // 5, int(is_late.sum())))
         rows = np.vstack([on_time, _evenly(members[is_late], count - len(on_time))])
         if problem.n_obj == 1:  # Its front is one plan, and the next best may be better in truth.
@@ -110,11 +117,7 @@ class VaryingScheme(AnnealingScheme):
 
     def _offer(self, rows: Array) -> None:
         if len(rows):
-            shares = np.array_split(rows, min(self.budget.threads, math.ceil(len(rows) / 8)))
-            found = in_threads(
-                lambda own: Evaluated.by_engine(self.original, own), shares, len(shares)
-            )
-            self.front.add(Evaluated.joined(found))
+            self.front.add(self._scored(self.original, rows))
             self.budget.count(len(rows))
 
     def _adjust_margins(self, ends_phase: bool) -> None:
@@ -123,7 +126,7 @@ class VaryingScheme(AnnealingScheme):
         is_affordable = problem.cell.processing.size < 1e5 * self.plan.cycle_work / 20
         if not is_affordable or (problem.cell.due is None and not problem.limits):
             return
-        tardiness = self.tightened.engine.score(members)[:, TARDINESS]
+        tardiness = self._tardiness()
         least_late = members[tardiness == tardiness.min()]
         if tardiness.min():
             self.deviations = max(0.8 * self.deviations, _SMALLEST)
@@ -142,7 +145,15 @@ class VaryingScheme(AnnealingScheme):
         self.tightened.tighten(
             least_late[len(least_late) // 2], self.deviations + (_SAFE if is_safe else 0)
         )
-        self.archive = self._rescored(np.vstack([members, self.front.members.sequences]))
+        known = _evenly(self.front.members.sequences, _MOST_TIGHTENED // 4)
+        self.archive = self._rescored(np.vstack([members, known]))
+
+    def _tardiness(self) -> Array:
+        """Of each point of the tightened front."""
+        members, objectives = self.archive.members, self.original.objectives
+        if "tardiness" in objectives and self.original.weights is None:
+            return members.F[:, objectives.index("tardiness")]
+        return self.tightened.engine.score(members.sequences)[:, TARDINESS]
 
     def _shortfall(self, on_time: Array) -> float:
         """By how many deviations the margins should grow, going by plans that keep them."""
