@@ -35,7 +35,8 @@ def test_every_sequence_that_the_engine_scores_is_counted(monkeypatch):
     )
     while algorithm.has_next():
         algorithm.next()
-    assert sum(sizes) == algorithm.evaluator.n_eval - before > 1000
+    through_pymoo = (algorithm.n_gen - 2) * len(algorithm.pop)
+    assert sum(sizes) + through_pymoo == algorithm.evaluator.n_eval - before > 1000
 
 
 @pytest.mark.parametrize("timing", ["push", "pull"])

@@ -204,7 +204,7 @@ class AnnealingScheme(Scheme):
         clock, n_pairs = self.clock.read(), max(self.problem.n_free, 1) ** 2
         effort = clock.end * clock.work / self.clock.work_per_evaluation / n_pairs
         if self.is_punctual:  # Long walks count for more there than many aims do.
-            return 2 * int(np.clip(round(1.3 * effort**0.2), 2, POP_SIZES[1] // 2))
+            return 2 * max(2, round(min(1.3 * effort**0.2, POP_SIZES[1] // 2)))
         # An even number shares out well between threads.
         return 2 * max(
             2, len(self.problem.coefficients), round(min(math.sqrt(effort), POP_SIZES[1]))
