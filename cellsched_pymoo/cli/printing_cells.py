@@ -113,6 +113,10 @@ def schedule_document(schedule: Schedule) -> dict[str, Any]:
     document: dict[str, Any] = {
         "sequence": schedule.part_names,
         "metrics": schedule.metrics,
+        **schedule._counted,
+        "overall_utilization": dict(
+            zip(schedule.cell.machines, schedule.overall_utilization.tolist(), strict=True)
+        ),
         **lateness,
     }
     document |= {"broken_waits": said} if (said := schedule._broken_waits) else {}

@@ -1,5 +1,6 @@
 """A schedule as the tables that people read: with dates if the cell has a calendar."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, Protocol, TypeAlias
 
@@ -21,6 +22,7 @@ DATED = {
     "first start": "starts at",
     "last finish": "ends at",
 }
+OVERALL = "utilisation over the whole plan"
 _TIMES = (*DATED, "throughput", "late by", "load", "blocked", "down")
 
 
@@ -159,6 +161,10 @@ def for_people(rows: Rows, unit: str | None) -> Rows:
         with_unit(header[c], unit if header[c] in _TIMES and source[c] == c else None) for c in kept
     ]
     return [titles, *([row[source[column]] for column in kept] for row in rows[1:])]
+
+
+def with_column(rows: Rows, title: str, values: Sequence[Any]) -> Rows:
+    return [[*row, value] for row, value in zip(rows, [title, *values], strict=True)]
 
 
 def _listed(cell: Cell, parts: Integers, columns: dict[str, list[Any]]) -> Rows:

@@ -29,22 +29,38 @@ LABELS = {
     "changeover_time": "Changeover time",
     "moves": "Orders moved",
 }
+# These are no objectives, but what planners read first.
+COUNTED = {
+    "lead_time": "Lead time",
+    "average_wip": "Average WIP (parts)",
+    "peak_wip": "Peak WIP (parts)",
+    "average_utilization": "Utilisation",
+}
+# The paper's figures are good to minimise, but are not what their names suggest.
+MEANINGS = {
+    "wip": "each order's time in the line, in bottleneck loads and rounded up, summed",
+    "mean_wip": "the orders' total time in the line, over the bottleneck's load",
+    "underutilization": "a machine's idle share from its own first start to its last finish",
+}
 
 
 def label(name: str, time_unit: str | None = None) -> str:
     """An objective of the user's own goes by its name."""
     is_time = unit_of_objective(name, time_unit) == time_unit
-    return with_unit(LABELS.get(name, name), time_unit if is_time else None)
+    return with_unit((LABELS | COUNTED).get(name, name), time_unit if is_time else None)
 
 
 def unit_of_objective(name: str, time_unit: str | None) -> str:
     """Empty where it has none, or that is not known."""
-    if name in ("makespan", "flow_time", "tardiness", "changeover_time"):
+    if name in ("makespan", "flow_time", "tardiness", "changeover_time", "lead_time"):
         return time_unit or ""
     return {
         "wip": "parts",
         "mean_wip": "parts",
         "late_parts": "parts",
         "moves": "parts",
+        "average_wip": "parts",
+        "peak_wip": "parts",
         "underutilization": "share",
+        "average_utilization": "share",
     }.get(name, "")

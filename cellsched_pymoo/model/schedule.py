@@ -18,7 +18,7 @@ from .booked import Booked
 from .cell import Cell
 from .clock import broken_waits
 from .downtime import time_down, uptimes
-from .lists import DATED, due_at, for_people, when
+from .lists import DATED, OVERALL, due_at, for_people, when, with_column
 from .objectives import unit_of_objective
 from .operations import Cause
 from .past import RUNNING, Past, count_moves
@@ -49,8 +49,8 @@ class Schedule:
         entry: By part: when it sets out for its first operation.
         completion, throughput, wip, tardiness: By part. Tardiness is unweighted here.
         load: By machine: the work that it does.
-        utilization: By machine: load over its station's time from first start to last finish,
-            without its downtime; NaN if no part could use it.
+        utilization: By machine, as in the paper: load over its station's time from first start
+            to last finish, without its downtime; NaN if no part could use it.
         bottleneck: The index of the machine with the largest load in the cell.
         metrics: By name, every objective for which the cell has the data.
     """
@@ -148,6 +148,40 @@ class Schedule:
     def late_parts(self) -> list[int]:
         """The parts that finish after their due time, in sequence order."""
         return [int(part) for part in self.sequence if self.tardiness[part] > 0]
+
+    @property
+    def lead_time(self) -> float:
+        """How long a part is in the line, on average: the mean of `throughput`."""
+        return float(self.throughput.mean())
+
+    @property
+    def average_wip(self) -> float:
+        """The parts in the line, averaged over the time from first entry to last completion."""
+        return float(self.throughput.sum() / (self.completion.max() - self.entry.min()))
+
+    @property
+    def peak_wip(self) -> int:
+        """The most parts that are in the line at one time."""
+        return int(self.wip_over_time()[1].max())
+
+    @property
+    def overall_utilization(self) -> Floats:
+        """By machine: load over the time from first entry to last completion, without downtime."""
+        begin, end, down = self.entry.min(), self.completion.max(), self.cell.all_downtime
+        lost = np.array([time_down(down.get(name, ()), begin, end) for name in self.cell.machines])
+        # A report of progress may show work in a spell of downtime.
+        open_time = np.maximum(end - begin - lost, self.load)
+        return np.where(self.load > 0, self.load / np.where(open_time > 0, open_time, 1), 0.0)
+
+    @property
+    def _counted(self) -> dict[str, float]:
+        """The figures that one could check with a clock and a walk along the line."""
+        return {
+            "lead_time": self.lead_time,
+            "average_wip": self.average_wip,
+            "peak_wip": self.peak_wip,
+            "average_utilization": float(self.overall_utilization.mean()),
+        }
 
     def simulate(self, runs: int = 2000, seed: int = 0) -> Simulation:
         """Work to this plan so many times, with the cell's `variation` and `failures`.
@@ -251,10 +285,10 @@ class Schedule:
         """Its parts, machines and objectives as tables. `unit` is that of the times."""
         unit = self.cell.calendar.unit if self.cell.calendar else unit
         tables = [for_people(rows, unit) for rows in (self.part_rows(), self.machine_rows())]
-        figures = [
-            [name, value, unit_of_objective(name, unit)] for name, value in self.metrics.items()
-        ]
-        tables.append([["objective", "value", "unit"], *figures])
+        tables[1] = with_column(tables[1], OVERALL, self.overall_utilization.tolist())
+        for title, figures in (("figure", self._counted), ("objective", self.metrics)):
+            rows = [[name, value, unit_of_objective(name, unit)] for name, value in figures.items()]
+            tables.append([[title, "value", "unit"], *rows])
         blocks = [text.table(header, rows) for header, *rows in tables]
         return "\n\n".join([*blocks, *map(text.printable, filter(None, [self._broken_waits]))])
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..model import Schedule
-from .style import BLUE, ORANGE, framed, height_for, machine_rows, time_axis
+from .style import BLUE, ORANGE, framed, height_for, legend, machine_rows, time_axis
 
 
 def plot_wip(schedule: Schedule, ax: Axes | None = None, *, unit: str | None = None) -> Axes:
@@ -21,13 +21,23 @@ def plot_wip(schedule: Schedule, ax: Axes | None = None, *, unit: str | None = N
 
 
 def plot_utilization(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Each machine's load over the time from its station's first start to its last finish."""
-    cell, shares = schedule.cell, schedule.utilization
-    ax = machine_rows(ax, cell, (7, height_for(cell)))
+    """Each machine's load over the whole plan, and over its station's first start to last finish.
+
+    The second is the paper's figure. It is high for a machine that does all its work in one day.
+    """
+    cell, shares, overall = schedule.cell, schedule.utilization, schedule.overall_utilization
+    ax, rows = machine_rows(ax, cell, (7, height_for(cell))), range(cell.n_machines)
     colours = np.where(cell.at_bottleneck, ORANGE, BLUE).tolist()
-    bars = ax.barh(range(cell.n_machines), np.nan_to_num(shares), 0.7, color=colours)
-    labels = ["unused" if np.isnan(share) else f"{share:.0%}" for share in shares]
+    bars = ax.barh(rows, np.nan_to_num(shares), 0.7, color=colours, alpha=0.3)
+    lines = ax.hlines(rows, 0, overall, colors=colours, linewidth=8)
+    labels = [
+        "unused" if np.isnan(share) else f"{whole:.0%} ({share:.0%})"
+        for whole, share in zip(overall, shares, strict=True)
+    ]
     ax.bar_label(bars, labels, padding=3, fontsize=9)
-    ax.set(xlim=(0, 1.09), xlabel="Utilisation, from first start to last finish")
+    ax.set(xlim=(0, 1.2), xlabel="Utilisation", xticks=np.linspace(0, 1, 6))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
+    legend(
+        ax, [(lines, "over the whole plan"), (bars[0], "(from first start to last finish)")], True
+    )
     return ax
