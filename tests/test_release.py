@@ -46,7 +46,9 @@ def test_every_name_takes_the_arguments_that_it_took(api):
     for name, old in api["names"].items():
         if old is None:
             continue
-        new = today[name]
+        required = {argument for argument, _, default in old if default is None}
+        # An argument that was required may since have gained a default.
+        new = [[each, kind, None if each in required else d] for each, kind, d in today[name]]
         assert all(argument in new for argument in old), name
         by_position = [argument for argument in old if argument[1] == "POSITIONAL_OR_KEYWORD"]
         assert new[: len(by_position)] == by_position, name

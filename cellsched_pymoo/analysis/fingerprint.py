@@ -17,6 +17,7 @@ _INCIDENTAL = frozenset(
         "_planned",
         "columns",
         "all_downtime",
+        "_flat",
         "details",
         "due_dates",
         "_flatness_checked",
