@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -18,7 +19,8 @@ from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_probl
 from ..problems.evaluated import Evaluated
 from ..problems.few_moves import fewest_moves
 from ..problems.promising import SURE, soonest
-from ..problems.recommendation import CONFIDENCE, is_later_than_today, recommend
+from ..problems.recommendation import CONFIDENCE, acceptable, best_compromise, is_later_than_today
+from ..problems.shortlist import MOST_LISTED, matching, named_plans
 from ..schema.rules import RULES, in_force
 from ..util.arrays import Array
 
@@ -81,17 +83,55 @@ class Result:
         afresh: bool,
     ) -> "Result":
         """The plan to act on need not be on the front: it may be today's, or one near to that."""
-        chosen = recommend(problem, X, checks.probability("confidence", confidence))
+        rows = acceptable(problem, X, checks.probability("confidence", confidence))
+        chosen = best_compromise(problem, X, rows)
         result = cls(problem, X, F, chosen, info, snapshots)
         is_at_risk = (
             problem.cell._varies and "tardiness" in problem.columns and problem.weights is None
         )
         if is_at_risk and is_later_than_today(problem, X[chosen], confidence):
             result = result._choosing(problem._today)
+        free = result.chosen
         if problem._has_plan_in_force and not afresh:
-            info["afresh"] = result.chosen + 1
+            info["afresh"] = free + 1
             result = result._choosing(fewest_moves(problem, result.X, confidence))
+        named = named_plans(problem, result.X, rows, result.chosen, free)
+        info["points"] = {name: row + 1 for name, row in named.items()}
+        info["made"] = date.today().isoformat()
         return result
+
+    @property
+    def shortlist(self) -> dict[str, int]:
+        """Rows of X for at most five plans that really differ, each by what it is good at.
+
+        The first is "recommended". Others may be "least WIP", "busiest machines" and "safest".
+        """
+        names: dict[int, str] = {}
+        for name, row in self._named.items():
+            names.setdefault(row, name)
+        return {name: row for row, name in list(names.items())[:MOST_LISTED]}
+
+    def pick(self, name: str) -> "Result":
+        """With the plan chosen that goes by this name, such as "safest".
+
+        A name that is missing from the shortlist gives the plan there that is as good.
+        """
+        name = checks.one_of("plan", matching(str(name), self._named) or name, self._named)
+        return replace(self, chosen=self._named[name])
+
+    @cached_property
+    def _named(self) -> dict[str, int]:
+        """The names are stored, so that each keeps its plan whichever is chosen later."""
+        points = self.info.get("points")
+        if (
+            isinstance(points, dict)
+            and points
+            and set(points.values()) <= set(range(1, len(self.X) + 1))
+        ):
+            return {name: point - 1 for name, point in points.items()}
+        rows = acceptable(self.problem, self.X)
+        best = best_compromise(self.problem, self.X, rows)
+        return named_plans(self.problem, self.X, rows, best, best)
 
     def asap(self, order: str | int, confidence: float = CONFIDENCE) -> "Result":
         """With the plan chosen that has this order done soonest, and makes no other order late.
@@ -103,8 +143,8 @@ class Result:
         result = self._choosing(soonest(self.problem, self.X[self.chosen], part, confidence))
         risk = result.schedule._risk
         done_by = float((risk.done_by(SURE) if risk else result.schedule.completion)[part])
-        date = cell.calendar and cell.calendar.date(done_by, is_start=False).isoformat()
-        promise = {"order": cell.parts[part], "done_by": done_by, "date": date}
+        day = cell.calendar and cell.calendar.date(done_by, is_start=False).isoformat()
+        promise = {"order": cell.parts[part], "done_by": done_by, "date": day}
         return replace(result, info=self.info | {"asap": promise | {"point": result.chosen + 1}})
 
     def _choosing(self, sequence: Array) -> "Result":
@@ -130,6 +170,17 @@ class Result:
     def schedule(self) -> Schedule:
         """The chosen point's."""
         return self.problem.schedule(self.X[self.chosen])
+
+    @cached_property
+    def _compared(self) -> list[tuple[str, int | None, Schedule]]:
+        """The name, row and plan of the shortlist, of a chosen point beyond it, and of today."""
+        rows = self.shortlist
+        rows |= {} if self.chosen in rows.values() else {"chosen": self.chosen}
+        plans = [
+            (name, row, self.schedule if row == self.chosen else self.problem.schedule(self.X[row]))
+            for name, row in rows.items()
+        ]
+        return [*plans, ("today", None, self.today)]
 
     @cached_property
     def today(self) -> Schedule:
@@ -225,10 +276,10 @@ class Result:
         if not found or found["point"] != self.chosen + 1:
             return None
         (moment,) = when(self.cell, [found["done_by"]], are_starts=False)
-        date = text.shown(moment) if self.cell.calendar else text.number(moment, 1)
+        day = text.shown(moment) if self.cell.calendar else text.number(moment, 1)
         chance = ", nine times in ten" if self.cell._varies else ""
         return (
-            f"{found['order']} can be promised for {date}{chance}. That makes no other order late."
+            f"{found['order']} can be promised for {day}{chance}. That makes no other order late."
         )
 
     @property

@@ -1,11 +1,13 @@
 """A result as rows for spreadsheets."""
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ..fronts.result import Result
-from ..model.objectives import OBJECTIVES, unit_of_objective
+from ..model.objectives import COUNTED, MEANINGS, MOVES, OBJECTIVES, label, unit_of_objective
 from ..model.schedule import Schedule
 from ..schema.rules import BACKFILL
 from ..util.arrays import Array
@@ -24,6 +26,42 @@ def summary_rows(result: Result) -> Rows:
         ]
         for name, gain in result.gains.items()
     ]
+
+
+def shortlist_rows(result: Result) -> Rows:
+    """A header, then one row a figure, with a column for each plan. What one can count leads."""
+    cell, unit = result.cell, result.unit
+    names, rows, plans = zip(*result._compared, strict=True)
+    table: dict[str, list[Any]] = {"point": ["" if row is None else row + 1 for row in rows]}
+    counted = [plan._counted for plan in plans]
+    for name in COUNTED:
+        if unit_of_objective(name, unit) == "share":
+            table[f"{label(name)} (%)"] = [round(100 * own[name], 1) for own in counted]
+        else:
+            table[label(name, unit)] = [_rounded(own[name]) for own in counted]
+    figures = [result.figures("today" if row is None else row) for row in rows]
+    wanted = ["makespan", *["late_parts"] * (cell.due is not None), MOVES, *result.objectives]
+    wanted = [name for name in dict.fromkeys(wanted) if name in figures[0]]
+    for name in (name for name in wanted if name not in MEANINGS):
+        values = [own[name] for own in figures]
+        if name != "tardiness" or any(values):
+            table[label(name, unit)] = list(map(_rounded, values))
+    if cell.due is not None and cell._varies:
+        chances = [plan._risk.all_on_time for plan in plans]
+        table["All on time (% of runs)"] = [math.floor(1000 * each + 1e-9) / 10 for each in chances]
+    for name in (name for name in wanted if name in MEANINGS):
+        table[f"{name} (paper)"] = [_rounded(own[name]) for own in figures]
+    return [["", *names], *([title, *values] for title, values in table.items())]
+
+
+def paper_figures(result: Result) -> list[str]:
+    """What those of the paper's figures that are objectives here really measure."""
+    return [f"{name} is {MEANINGS[name]}." for name in result.objectives if name in MEANINGS]
+
+
+def _rounded(value: float) -> float:
+    """To one decimal, or to three significant digits if that is more."""
+    return round(value, 1) if abs(value) >= 10 else float(f"{value:.3g}")
 
 
 def front_rows(result: Result, joined: bool = False) -> Rows:

@@ -1,11 +1,11 @@
 """schedule.xlsx: the plan for the planner, and a list for each machine."""
 
 from ..fronts.result import Result
-from ..model.lists import machine_list, person_list, release_rows, risk_rows
+from ..model.lists import OVERALL, machine_list, person_list, release_rows, risk_rows, with_column
 from ..problems.difference import Difference
 from ..problems.replanning import changes
 from .spreadsheets import MAX_TEXT, Rows, sheet_titles, xlsx_bytes
-from .tables import front_rows, summary_rows, timetable_rows
+from .tables import front_rows, paper_figures, shortlist_rows, summary_rows, timetable_rows
 
 MAX_OPERATIONS = 100_000  # Beyond these, a workbook is slow to write and to open.
 
@@ -24,8 +24,13 @@ def workbook_bytes(result: Result) -> bytes:
         "Release": release_rows(schedule, unit),
         "Sequence": _with_unit(schedule.part_rows(), unit),
         "Timetable": [],
-        "Machines": _with_unit(schedule.machine_rows(), unit),
+        "Machines": with_column(
+            _with_unit(schedule.machine_rows(), unit),
+            OVERALL,
+            schedule.overall_utilization.tolist(),
+        ),
         "Front": front_rows(result, joined=True),  # A cell for each part would take seconds.
+        "Shortlist": [*shortlist_rows(result), *([note] for note in paper_figures(result))],
     }
     if schedule._risk is not None:
         sheets["Risk"] = risk_rows(schedule, schedule._risk, unit)

@@ -163,7 +163,7 @@ def for_people(rows: Rows, unit: str | None) -> Rows:
     return [titles, *([row[source[column]] for column in kept] for row in rows[1:])]
 
 
-def with_column(rows: Rows, title: str, values: Sequence[Any]) -> Rows:
+def with_column(rows: Sequence[Sequence[Any]], title: str, values: Sequence[Any]) -> Rows:
     return [[*row, value] for row, value in zip(rows, [title, *values], strict=True)]
 
 

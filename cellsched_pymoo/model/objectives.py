@@ -34,11 +34,11 @@ COUNTED = {
     "lead_time": "Lead time",
     "average_wip": "Average WIP (parts)",
     "peak_wip": "Peak WIP (parts)",
-    "average_utilization": "Utilisation",
+    "average_utilization": "Utilisation, whole plan",
 }
 # The paper's figures are good to minimise, but are not what their names suggest.
 MEANINGS = {
-    "wip": "each order's time in the line, in bottleneck loads and rounded up, summed",
+    "wip": "the sum of the orders' times in the line, each rounded up to whole bottleneck loads",
     "mean_wip": "the orders' total time in the line, over the bottleneck's load",
     "underutilization": "a machine's idle share from its own first start to its last finish",
 }

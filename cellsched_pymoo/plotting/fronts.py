@@ -13,7 +13,7 @@ from ..fronts.result import Result, snapshots_of
 from ..model import checks
 from ..model.objectives import LABELS, label
 from ..problems import CellSchedulingProblem
-from .style import BLUE, GREY, ORANGE, PLAIN, framed, legend
+from .style import BLUE, GREY, LINES, ORANGE, PLAIN, framed, legend
 
 
 def plot_front(
@@ -36,9 +36,8 @@ def plot_front(
     colour: dict[str, Any] = (
         {"c": values[:, 2], "cmap": "cividis"} if len(names) > 2 else {"c": BLUE}
     )
-    dots = ax.scatter(
-        values[:, 0], values[:, 1], s=42 if len(values) < 60 else 14, linewidths=0, **colour
-    )
+    size = 42 if len(values) < 60 else 14
+    dots = ax.scatter(values[:, 0], values[:, 1], s=size, linewidths=0, **colour)
     if len(names) > 2:
         ax.figure.colorbar(dots, ax=ax).set_label(label(names[2], result.unit), **PLAIN)
     today = result.problem._planned.values(result.today_order, names)[0]
@@ -57,6 +56,12 @@ def plot_front(
         ),
         (ax.scatter(today[0], today[1], s=80, marker="X", c=GREY), f"today ({result.today_name})"),
     ]
+    if result.cell.due is not None:
+        late = values[result.problem._planned.values(result.X, ["late_parts"])[:, 0] > 0]
+        if len(late):
+            style: dict[str, Any] = {"marker": "x", "c": LINES[1], "linewidths": 0.8}
+            crosses = ax.scatter(late[:, 0], late[:, 1], s=1.5 * size, **style)
+            entries.append((crosses, "some part is late"))
     legend(ax, entries, above=True)
     return ax
 

@@ -18,24 +18,31 @@ _NO_DIFFERENCE = 0.01  # of a mean operation, in expected tardiness
 _MOST_SIMULATED = 160
 
 
-def recommend(problem: CellSchedulingProblem, X: Array, confidence: float = CONFIDENCE) -> int:
-    """The point nearest the ideal, with each objective scaled to the range of the points.
+def acceptable(problem: CellSchedulingProblem, X: Array, confidence: float = CONFIDENCE) -> Array:
+    """The rows of X to choose among.
 
-    Where lateness is one of several objectives, or times vary, only the points that keep their
-    due times best count, and the scale is that of today's values. Points that are no worse than
-    today's order on any objective come first.
+    Where lateness is an objective, or times vary, those are the ones that keep due times best.
     """
-    order = problem._today
-    values, today = problem.values(X, problem.columns), problem.values(order, problem.columns)
+    values = problem.values(X, problem.columns)
     rows = nondominated(values if problem.n_obj > 1 else Evaluated.by_problem(problem, X).F)
     if len(rows) > 1 and problem.cell.due is not None and problem.cell._varies:
         rows = rows[_safest(problem, X[rows], confidence)]
     elif len(rows) > 1 and set(LATENESS) & set(problem.columns):
         rows = rows[_least_late(problem, X[rows])]
+    return rows
+
+
+def best_compromise(problem: CellSchedulingProblem, X: Array, rows: Array) -> int:
+    """Of these rows, the one nearest the ideal, with each objective scaled to their range.
+
+    Where lateness is an objective, the scale is that of today's values. Points that are no worse
+    than today's order on any objective come first.
+    """
+    values, today = (problem.values(each, problem.columns) for each in (X[rows], problem._today))
     # Among points that all keep their due times, what is left of lateness is no matter for trade.
     traded = [name not in LATENESS for name in problem.columns]
     traded = traded if any(traded) else [True] * len(traded)
-    values, today = values[rows][:, traded], today[:, traded]
+    values, today = values[:, traded], today[:, traded]
     # The ends of a front move from seed to seed, so today's values are the steadier scale.
     has_today = not all(traded) and (today > 0).all()
     scaled = (values - values.min(axis=0)) / (
@@ -47,7 +54,7 @@ def recommend(problem: CellSchedulingProblem, X: Array, confidence: float = CONF
 
 def is_later_than_today(problem: CellSchedulingProblem, x: Array, confidence: float) -> bool:
     """Whether more tardiness is to be expected of it, on a cell that varies."""
-    tardiness, chances, _ = _risks(problem, x[None])
+    tardiness, chances, _ = risks(problem, x[None])
     return not _is_no_later(problem, tardiness, chances, confidence)[0]
 
 
@@ -71,7 +78,7 @@ def _safest(problem: CellSchedulingProblem, X: Array, confidence: float) -> Arra
     is_hopeful = (tardiness <= 1.2 * _WITHIN * tardiness.min()) | (n_late <= 10 * (1 - confidence))
     hopeful = np.flatnonzero(is_hopeful)
     hopeful = np.sort(hopeful[np.argsort(tardiness[hopeful], kind="stable")][:_MOST_SIMULATED])
-    tardiness, chances, n_runs = _risks(problem, X[hopeful])
+    tardiness, chances, n_runs = risks(problem, X[hopeful])
     rows = _narrowed(np.arange(len(hopeful)), _is_no_later(problem, tardiness, chances, confidence))
     # Of many plans, some pass by luck. So a plan must pass by two standard errors.
     is_confident = chances >= min(
@@ -84,7 +91,7 @@ def _safest(problem: CellSchedulingProblem, X: Array, confidence: float) -> Arra
     return chosen
 
 
-def _risks(problem: CellSchedulingProblem, X: Array) -> tuple[Array, Array, int]:
+def risks(problem: CellSchedulingProblem, X: Array) -> tuple[Array, Array, int]:
     """Expected tardiness and the chance that none is late, for each row and then for today's order.
 
     The runs, whose number comes third, are not those that were searched on, nor those shown.

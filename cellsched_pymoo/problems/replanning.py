@@ -20,7 +20,7 @@ from .floor import Floor, after_scrap
 from .inheritance import checked_lift, inherited_cell, inherited_options, with_spells
 from .lessons import lessons
 from .objective import checked_objectives, name_of
-from .recommendation import recommend
+from .recommendation import acceptable, best_compromise
 from .taking_stock import begun_by_plan, past_of
 
 
@@ -128,7 +128,9 @@ def _plan_of(
             f"or load_result; or None, with progress. Got {type(earlier).__name__}."
         )
     X = problem.sequences(X)
-    chosen = earlier.chosen if hasattr(earlier, "chosen") else recommend(problem, X)
+    chosen = getattr(earlier, "chosen", None)
+    if chosen is None:
+        chosen = best_compromise(problem, X, acceptable(problem, X))
     return problem, problem.schedule(X[chosen])
 
 

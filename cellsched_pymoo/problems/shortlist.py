@@ -1,0 +1,102 @@
+"""A few plans of a front that really differ, each named for what it is good at."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..model.objectives import LATENESS
+from ..util.arrays import Array
+from ..util.dominance import nondominated
+from .cell_scheduling import CellSchedulingProblem
+from .recommendation import best_compromise, negligible_tardiness, risks
+
+MOST_LISTED = 5
+RECOMMENDED, AFRESH, SAFEST = "recommended", "afresh", "safest"
+_NAMES = {
+    "wip": "least WIP",
+    "mean_wip": "least WIP",
+    "underutilization": "busiest machines",
+    "makespan": "soonest done",
+    "flow_time": "least flow time",
+    "changeover_time": "least changeover",
+    "moves": "fewest moves",
+}
+# A plan really differs if it beats those before it by this share of its figure, or in being on time
+# by this share of the runs.
+_REAL_GAIN, _REAL_CHANCE = 0.02, 0.005
+_MOST_SIMULATED = 24
+
+
+def names_for(problem: CellSchedulingProblem) -> dict[str, str | None]:
+    """The names of a problem's plans in order, each with the objective that it goes by."""
+    names: dict[str, str | None] = {RECOMMENDED: None}
+    names |= {AFRESH: None} if problem._has_plan_in_force else {}
+    for objective in (each for each in problem.columns if each not in LATENESS):
+        names.setdefault(_NAMES.get(objective, f"least {objective}"), objective)
+    names |= {SAFEST: None} if problem.cell.due is not None else {}
+    return names | {_NAMES["makespan"]: "makespan"}
+
+
+def matching(text: str, names: Iterable[str]) -> str | None:
+    """The name that is meant, whatever the case and the dashes. Its first word may be enough."""
+
+    def words(name: str) -> list[str]:
+        return re.split(r"[\s_-]+", name.strip().casefold())
+
+    found = [name for name in names if words(text) in (words(name), words(name)[:1])]
+    return found[0] if len(found) == 1 else None
+
+
+def named_plans(
+    problem: CellSchedulingProblem, X: Array, acceptable: Array, recommended: int, afresh: int
+) -> dict[str, int]:
+    """A row of X for each name. Where an earlier plan is nearly as good, the name goes to that."""
+    if len(X) == 1:
+        return dict.fromkeys(names_for(problem), 0)
+    named = {RECOMMENDED: recommended}
+    named |= {AFRESH: afresh} if problem._has_plan_in_force else {}
+    traded = [name for name in problem.columns if name not in LATENESS]
+    # Whoever weighs one objective against lateness wants to see what lateness would buy.
+    is_for_lateness = len(traded) < 2 <= problem.n_obj
+    pool = nondominated(problem.values(X, problem.columns)) if is_for_lateness else acceptable
+    for name, objective in names_for(problem).items():
+        if name in named:
+            continue
+        listed = np.array(list(dict.fromkeys(named.values())))
+        rows = np.append(listed, pool if objective else _likely_safest(problem, X, acceptable))
+        values, gain = _measure(problem, X[rows], objective)
+        earlier = values[: len(listed)]
+        named[name] = int(listed[earlier.argmin()])
+        if values.min() < earlier.min() - max(gain, _REAL_GAIN * abs(earlier.min())):
+            named[name] = best_compromise(problem, X, rows[values == values.min()])
+    return named
+
+
+def _likely_safest(problem: CellSchedulingProblem, X: Array, rows: Array) -> Array:
+    if not problem.cell._varies:
+        return rows
+    tardiness = problem.values(X[rows], ["tardiness"])[:, 0]
+    likely: Array = rows[np.argsort(tardiness, kind="stable")[:_MOST_SIMULATED]]
+    return likely
+
+
+def _measure(
+    problem: CellSchedulingProblem, X: Array, objective: str | None
+) -> tuple[Array, float]:
+    """A figure to minimise, and the least gain in it that matters. No objective means risk."""
+    cell = problem.cell
+    if objective is not None:
+        return problem._planned.values(X, [objective])[:, 0], 0.0
+    if cell._varies:
+        tardiness, chances, _ = risks(problem, X)
+        if chances[:-1].max() >= 0.5:
+            return 1 - chances[:-1], _REAL_CHANCE
+        return tardiness[:-1], negligible_tardiness(cell)
+    assert cell.due is not None
+    tardiness = problem.values(X, ["tardiness"])[:, 0]
+    if tardiness.min() or np.isinf(cell.due).all():
+        return tardiness, 0.0
+    # The safest of plans that are on time has the most slack where it has least.
+    _, completions = problem.engine.score_and_complete(X)
+    return (completions - cell.due).max(axis=1), 0.25 * float(cell.busy[cell.busy > 0].mean())
