@@ -16,9 +16,10 @@ from .common import (
     policy_options,
     remark,
     take_rules,
+    verbose_option,
 )
 from .export import deliver
-from .inputs import input_files, provenance, read
+from .inputs import columns_taken, input_files, provenance, read
 from .mapping import attempt_at, save
 
 if TYPE_CHECKING:
@@ -36,22 +37,37 @@ if TYPE_CHECKING:
 )
 @cell_options
 @json_option
+@verbose_option
 @file_options
-def show(file: str | None, save_mapping: Path | None, as_json: bool, **reading: Any) -> None:
-    """Print FILE as understood, with loads and bottleneck."""
+def show(
+    file: str | None, save_mapping: Path | None, as_json: bool, verbose: bool, **reading: Any
+) -> None:
+    """Print what is in doubt in FILE, and a summary with loads and bottleneck."""
     from ..io.cell_files import cell_bytes
-    from .printing_cells import cell_tables, describe_cell
+    from .printing_cells import cell_summary, cell_tables, describe_cell, load_table
+    from .screen import paragraph
 
     if save_mapping is not None:
         if file is None:
             raise click.UsageError("--save-mapping describes a file, and none is given.")
         save(attempt_at(file, reading), save_mapping, file, reading)
-    (_, _, unit), cell = read(file, reading, everything=True)
+    found, cell = read(file, reading, everything=verbose)
     if as_json:
         click.echo(cell_bytes(cell, ".json").decode(), nl=False)
-    else:
-        click.echo(describe_cell(cell, Path(file or "Case study").name, unit))
+        return
+    n_doubts = sum(note.is_doubt for note in found.notes)
+    if file is not None:
+        doubts = f"Doubts: {n_doubts}, in the notes above. To settle them, run: cellsched map FILE"
+        click.echo(doubts if n_doubts else "Nothing in the file is in doubt.")
+    left_out = [note.text for note in found.notes if "left out" in note.text and not note.is_doubt]
+    source = Path(file or "Case study").name
+    click.echo(describe_cell(cell, source, found.unit, *columns_taken(found)))
+    click.echo(paragraph(*cell_summary(cell), *([] if verbose else left_out)))
+    if verbose:
         click.echo(f"\n{cell_tables(cell)}")
+    else:
+        click.echo(f"\nLoads\n{load_table(cell)}\n")
+        click.echo("With --verbose: every table, and what became of each column.")
 
 
 @click.command()

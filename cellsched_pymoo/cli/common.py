@@ -121,8 +121,11 @@ out_option = click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the report and tables."
 )
 pick_option = click.option(
-    "--pick", metavar="N|OBJECTIVE", help="Choose this point, or the best for an objective."
+    "--pick",
+    metavar="NAME|N",
+    help="Choose a plan by name (safest, least-wip, ...), by number, or as best for an objective.",
 )
+verbose_option = click.option("--verbose", "-v", is_flag=True, help="Print every table and note.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not tables.")
 
 

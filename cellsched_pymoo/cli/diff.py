@@ -14,9 +14,9 @@ from .export import required_result
 @json_option
 def diff(old: str, new: str, as_json: bool) -> None:
     """Show how the plan NEW differs from OLD. Each is a saved result, or its folder."""
-    from ..model import text
     from ..problems.difference import Difference
     from .printing import difference_document, difference_text
+    from .screen import paragraph
 
     before, after = required_result(old), required_result(new)
     if before.unit and after.unit and before.unit != after.unit:
@@ -28,4 +28,4 @@ def diff(old: str, new: str, as_json: bool) -> None:
         click.echo(json.dumps(difference_document(difference, after.unit)))
     else:
         click.echo(f"{difference_text(difference, after.unit)}\n")
-        click.echo("\n".join(map(text.printable, difference.in_words())))
+        click.echo("\n".join(map(paragraph, difference.in_words())))

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .common import pick_option, remark
+from .common import pick_option, remark, verbose_option
 
 if TYPE_CHECKING:
     from ..io import Result
+    from ..problems import CellSchedulingProblem
 
 
 @click.command()
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
     metavar="DIR",
     help="May be the result's own.",
 )
-def export(result: str, pick: str | None, out: Path) -> None:
+@verbose_option
+def export(result: str, pick: str | None, out: Path, verbose: bool) -> None:
     """Write the plan for a point of a saved RESULT.
 
     It does not search again, so the plan is the one that was seen. RESULT may be its folder.
@@ -34,7 +36,7 @@ def export(result: str, pick: str | None, out: Path) -> None:
     if pick is not None and not is_picked:
         raise ValueError(f"--pick {pick} is not among the {len(chosen.X)} points.")
     deliver(chosen, out, [])
-    click.echo(result_text(chosen, False, out))
+    click.echo(result_text(chosen, False, out, verbose))
 
 
 def stored_result(name: str) -> "Result | None":
@@ -61,5 +63,24 @@ def deliver(result: "Result", out: Path, inputs: list[Path]) -> None:
 def picked(result: "Result", pick: str | None) -> tuple["Result", bool]:
     if pick is None or (pick.isdecimal() and not 1 <= int(pick) <= len(result.X)):
         return result, False
-    row = int(pick) - 1 if pick.isdecimal() else result.problem.values(result.X, [pick]).argmin()
+    if pick.isdecimal():
+        return dataclasses.replace(result, chosen=int(pick) - 1), True
+    if (name := checked_pick(result.problem, pick)) in result._named:
+        return result.pick(name), True
+    row = result.problem.values(result.X, [name]).argmin()
     return dataclasses.replace(result, chosen=int(row)), True
+
+
+def checked_pick(problem: "CellSchedulingProblem", pick: str) -> str:
+    """The objective, or the name of a plan, that is meant."""
+    from ..model import OBJECTIVES, checks
+    from ..problems.objective import require_data
+    from ..problems.shortlist import matching, names_for
+
+    names = names_for(problem)
+    objectives = [*OBJECTIVES, *problem.own_objectives, *["moves"] * problem._has_plan_in_force]
+    if pick not in objectives and (name := matching(pick, names)):
+        return name
+    choices = dict.fromkeys([*(name.lower().replace(" ", "-") for name in names), *objectives])
+    require_data(checks.one_of("plan or objective for --pick", pick, choices), problem.cell)
+    return pick

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..fronts.result import Result
-from ..io.tables import summary_rows
+from ..io.tables import paper_figures, shortlist_rows, summary_rows
 from ..model import Cell, text
 from ..model.lists import when
 from ..model.objectives import LATENESS, unit_of_objective
@@ -19,82 +19,96 @@ from ..problems.lessons import paces
 from ..problems.replanning import changes
 from ..schema.rules import Holder, held_by
 from .printing_cells import late_parts, risk_table, schedule_document
+from .screen import paragraph, screen_width, under
 
 _MAX_POINTS = 15
-_MAX_NAMES = 12
-_MAX_CHANGED = 20
+_MAX_NAMES, _MAX_SEQUENCE = 12, 60
+_MAX_CHANGED, _MAX_LATE, _MAX_AT_RISK = 20, 8, 3
 
 
-def result_text(result: Result, is_recommended: bool, folder: Path | None) -> str:
-    """`folder` is where the result is being stored."""
-    objectives, count = result.problem.objectives, len(result.X)
-    points = {
-        *np.linspace(0, count - 1, _MAX_POINTS).round().astype(int),
-        *result.values.argmin(axis=0),
-        result.chosen,
-    }
-    rows: list[list[object]] = [
-        [
-            "*" if point == result.chosen else "",
-            int(point) + 1,
-            *result.values[point],
-            _names(result.cell, result.X[point], _MAX_NAMES),
-        ]
-        for point in sorted(points)
-    ]
-    today, unit = result.figures("today"), result.unit
-    rows.append(
-        [
-            "",
-            "today",
-            *(today[name] for name in objectives),
-            _names(result.cell, result.today_order, _MAX_NAMES),
-        ]
-    )
-    heading = (
+def result_text(
+    result: Result, is_recommended: bool, folder: Path | None, is_verbose: bool = False
+) -> str:
+    """One screen, unless it `is_verbose`. `folder` is where the result is being stored."""
+    objectives, count, unit = result.problem.objectives, len(result.X), result.unit
+    beside = f"beside today's order ({result.today_name})"
+    found = (
         "Best found" if result.problem.n_obj == 1 else f"Front of {count} point{'s' * (count > 1)}"
     )
-    if len(points) < count:
-        heading += f" ({len(points)} shown; --json and --out give all)"
-    choice = f"{'Recommended' if is_recommended else 'Chosen'}: point {result.chosen + 1}"
-    if is_recommended and count > 1:
-        place = shlex.quote(str(folder or "DIR"))
-        choice += " (for another, " + "add --out DIR, and then " * (folder is None)
-        choice += f"run: cellsched export {place} --pick N --out {place})"
-    titles = [
-        with_unit(name, unit if unit_of_objective(name, unit) == unit else None)
-        for name in objectives
-    ]
-    blocks = [
-        f"{heading}, beside today's order ({result.today_name})\n"
-        + text.table(["", "point", *titles, "sequence"], rows),
-        f"{choice}\n{_names(result.cell, result.schedule.sequence)}",
-        text.table(["objective", "chosen", "today", "gain %", "unit"], summary_rows(result)),
-    ]
-    if result.cell.calendar is not None:
-        (end,) = when(result.cell, [result.schedule.metrics["makespan"]], are_starts=False)
-        blocks.append(f"The last part is complete on {shown(end)}.")
+    header, *rows = shortlist_rows(result)
+    shortlist = "\n".join([text.table(header, rows), *map(paragraph, paper_figures(result))])
+    if is_verbose or count <= _MAX_POINTS:
+        blocks = [f"{found}, {beside}\n{_front_table(result)}", f"Shortlist\n{shortlist}"]
+    else:
+        blocks = [f"Shortlist from a front of {count} points, {beside}\n{shortlist}"]
+    blocks.append(_choice(result, is_recommended, folder, is_verbose))
+    if is_verbose or result.cell.due is None:
+        titles = ["objective", "chosen", "today", "gain %", "unit"]
+        blocks.append(text.table(titles, summary_rows(result)))
     if difference := Difference.of_replan(result.schedule):
-        blocks.append(difference_text(difference, unit, _MAX_CHANGED))
+        blocks.append(difference_text(difference, unit, None if is_verbose else _MAX_CHANGED))
     if said := [*changes(result.schedule), *filter(None, [result._more_moves])]:
-        title = "Against the earlier plan:" if difference else "From the floor:"
-        blocks.append("\n  ".join([title, *map(text.printable, said)]))
+        blocks.append(under("Against the earlier plan:" if difference else "From the floor:", said))
     if result.losses:
-        blocks.append("\n  ".join(["Worse than today's order:", *result.losses]))
+        blocks.append(under("Worse than today's order:", result.losses))
     if result.cell.due is not None:
-        blocks.append(late_parts(result.schedule, unit))
+        blocks.append(late_parts(result.schedule, unit, None if is_verbose else _MAX_LATE))
         if result.schedule.late_parts and not set(LATENESS) & set(objectives):
             blocks[-1] += (
                 f"\nTo weigh lateness too, add --objectives {','.join(objectives)},tardiness"
             )
     if result._risk_summary:
-        blocks.append(f"{result._risk_summary}\n{risk_table(result.schedule, unit, 5)}")
+        riskiest = risk_table(result.schedule, unit, None if is_verbose else _MAX_AT_RISK)
+        blocks.append(f"{paragraph(result._risk_summary)}\n{riskiest}")
     if doubts := result.info.get("doubts"):
-        blocks.append("\n  ".join(["Check how the file was read:", *map(text.printable, doubts)]))
+        blocks.append(under("Check how the file was read:", doubts))
     if result.pull_advice:
-        blocks.append(f"{result.pull_advice}\nTo plan that way, add --timing pull")
-    blocks += map(text.printable, filter(None, [result.schedule._broken_waits, result._promise]))
+        blocks.append(f"{paragraph(result.pull_advice)}\nTo plan that way, add --timing pull")
+    blocks += map(paragraph, filter(None, [result.schedule._broken_waits, result._promise]))
     return "\n\n".join(blocks)
+
+
+def _front_table(result: Result) -> str:
+    """Every point, with as much of its sequence as fits."""
+    objectives, unit, today = result.objectives, result.unit, result.figures("today")
+    titles = [
+        with_unit(name, unit if unit_of_objective(name, unit) == unit else None)
+        for name in objectives
+    ]
+    rows: list[list[object]] = [
+        ["*" * (point == result.chosen), point + 1, *values]
+        for point, values in enumerate(result.values)
+    ]
+    rows.append(["", "today", *(today[name] for name in objectives)])
+    for n_names in range(_MAX_NAMES, 0, -1):
+        names = [_names(result.cell, x, n_names) for x in (*result.X, result.today_order)]
+        table = text.table(
+            ["", "point", *titles, "sequence"],
+            [[*row, own] for row, own in zip(rows, names, strict=True)],
+        )
+        if max(map(len, table.splitlines())) <= screen_width():
+            break
+    return table
+
+
+def _choice(result: Result, is_recommended: bool, folder: Path | None, is_verbose: bool) -> str:
+    """The chosen point and its sequence, which is cut short only if it is stored too."""
+    names = [name for name, row in result.shortlist.items() if row == result.chosen]
+    said = f"{'Recommended' if is_recommended else 'Chosen'}: point {result.chosen + 1}"
+    said += f" ({names[0]})." if names and not is_recommended and len(result.X) > 1 else "."
+    if result.cell.calendar is not None:
+        (end,) = when(result.cell, [result.schedule.metrics["makespan"]], are_starts=False)
+        said += f" The last part is complete on {shown(end)}."
+    most = None if is_verbose or folder is None else _MAX_SEQUENCE
+    lines = [paragraph(said), paragraph(_names(result.cell, result.schedule.sequence, most))]
+    if is_recommended and len(result.X) > 1:
+        place = shlex.quote(str(folder or "DIR"))
+        advice = (
+            "For another, " + "add --out DIR, and " * (folder is None) + "give its name or number:"
+        )
+        command = f"cellsched export {place} --pick N --out {place}"
+        lines.append(paragraph(advice, command))
+    return "\n".join(lines)
 
 
 def difference_text(difference: Difference, unit: str | None, most: int | None = None) -> str:
@@ -154,6 +168,11 @@ def result_json(result: Result) -> str:
             "objectives": problem.objectives,
             **{r.name: getattr(problem, r.name) for r in held_by(Holder.POLICY) if r.flag},
             "front": front,
+            "shortlist": [
+                {"name": name, "point": row + 1, **schedule_document(plan)}
+                for name, row, plan in result._compared
+                if row is not None and name in result.shortlist
+            ],
             "chosen": {"point": result.chosen + 1, **schedule_document(result.schedule)},
             "today": {"rule": result.today_name, **schedule_document(result.today)},
             "gain": result.gains,

@@ -9,9 +9,11 @@ from ..io.reading.options import listed
 from ..model import Cell, Schedule, Simulation, text
 from ..model.lists import due_at, risk_rows, when
 from ..model.text import shown, with_unit
+from ..schema.rules import in_force
+from .screen import paragraph
 
 
-def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
+def describe_cell(cell: Cell, source: str, unit: str | None, *more: str) -> str:
     sentence = f"{source}: {cell.n_parts} parts on {cell.n_machines} machines"
     sentence += f" at {len(cell.stations)} stations" if cell.ticks.station is not None else ""
     sentence += f", in {len(set(cell.family))} families" if cell.family is not None else ""
@@ -29,7 +31,29 @@ def describe_cell(cell: Cell, source: str, unit: str | None) -> str:
         sentence += (
             f"; not on {', '.join(map(str, calendar.holidays))}." if calendar.holidays else "."
         )
-    return text.printable(sentence)
+    return paragraph(sentence, *more)
+
+
+def cell_summary(cell: Cell) -> list[str]:
+    """Totals that a planner can check against what the file should hold."""
+    said = [f"{text.number(cell.quantity.sum())} pieces in all."] * bool((cell.quantity != 1).any())
+    if cell.due is None or np.isinf(cell.due).all():
+        said.append("No part has a due time.")
+    else:
+        dated = np.flatnonzero(cell.due < np.inf)
+        first, last = map(text.spelt, due_at(cell, dated[np.argsort(cell.due[dated])[[0, -1]]]))
+        said.append(f"{len(dated)} are due from {first} to {last}.")
+    extras = {
+        "setups": cell.setup.any(),
+        "transport": cell.transport.any(),
+        "releases": cell.release.any(),
+        "priorities": (cell.weight != 1).any(),
+    }
+    rules = [
+        *(name for name, is_there in extras.items() if is_there),
+        *(name for name in in_force(cell) if name != "calendar"),
+    ]
+    return said + [f"It also has: {', '.join(rules)}."] * bool(rules)
 
 
 def cell_tables(cell: Cell) -> str:
@@ -89,8 +113,11 @@ def load_table(cell: Cell) -> str:
     )
 
 
-def late_parts(schedule: Schedule, unit: str | None) -> str:
-    cell, late = schedule.cell, schedule.late_parts
+def late_parts(schedule: Schedule, unit: str | None, most: int | None = None) -> str:
+    """With `most`, only so many: the latest."""
+    cell, n_late = schedule.cell, len(schedule.late_parts)
+    latest = set(sorted(schedule.late_parts, key=lambda part: -schedule.tardiness[part])[:most])
+    late = [part for part in schedule.late_parts if part in latest]
     if not late or cell.due is None:
         return "No part is late."
     due, completion = (
@@ -104,7 +131,8 @@ def late_parts(schedule: Schedule, unit: str | None) -> str:
         title if cell.calendar else with_unit(title, unit) for title in ("due", "completion")
     ]
     table = text.table(["part", *moments, with_unit("late by", unit)], rows)
-    return f"Late parts: {len(late)} of {cell.n_parts}\n{table}"
+    rest = f" (the {most} latest; --verbose lists all)" if len(late) < n_late else ""
+    return f"Late parts: {n_late} of {cell.n_parts}{rest}\n{table}"
 
 
 def schedule_document(schedule: Schedule) -> dict[str, Any]:

@@ -24,9 +24,10 @@ from .common import (
     problem_options,
     remark,
     take_rules,
+    verbose_option,
     with_assumed_variation,
 )
-from .export import deliver, picked, stored_result
+from .export import checked_pick, deliver, picked, stored_result
 from .inputs import columns_taken, input_files, provenance, read
 from .replanning import replanned, under_way
 
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
 @click.option("--afresh", is_flag=True, help="In a replan, move as many orders as is best.")
 @click.option("--asap", metavar="ORDER", help="Promise this order as early as makes no other late.")
 @json_option
+@verbose_option
 @out_option
 @file_options
 def solve(
@@ -83,6 +85,7 @@ def solve(
     afresh: bool,
     asap: str | None,
     as_json: bool,
+    verbose: bool,
     out: Path | None,
     **reading: Any,
 ) -> None:
@@ -91,8 +94,7 @@ def solve(
     Ctrl-C ends the search, and delivers the best found so far.
     """
     from ..algorithms import NEPSO
-    from ..model import OBJECTIVES, checks
-    from ..problems.objective import require_data
+    from ..model import checks
     from . import printing
     from .first_start import compiling_with_help
     from .printing_cells import describe_cell
@@ -133,8 +135,7 @@ def solve(
     if asap is not None:
         cell.indices([asap], "--asap")
     if pick is not None and not pick.isdecimal():
-        choices = [*OBJECTIVES, *["moves"] * problem._has_plan_in_force]
-        require_data(checks.one_of("objective for --pick", pick, choices), cell)
+        checked_pick(problem, pick)
 
     algorithm = NEPSO(
         n_threads=threads,
@@ -151,8 +152,8 @@ def solve(
         if as_json:
             click.echo(printing.result_json(result))
         else:
-            click.echo(" ".join([describe_cell(problem.cell, source, unit), *columns_taken(found)]))
-            click.echo(f"\n{printing.result_text(result, not is_picked, out)}")
+            click.echo(describe_cell(cell, source, unit, *columns_taken(found)))
+            click.echo(f"\n{printing.result_text(result, not is_picked, out, verbose)}")
     finally:  # A reader that closes the pipe early must not cost the files.
         if out is not None:
             deliver(result, out, inputs)

@@ -71,7 +71,7 @@ def test_replanning_from_a_saved_result(cellsched, saved):
 
 
 def test_show_says_what_was_understood(cellsched, saved):
-    printed = cellsched("show", saved(DUE.replace(",", ";")))
+    printed = cellsched("show", saved(DUE.replace(",", ";")), "--verbose")
     assert "Bottleneck: Turn, with a load of 17" in printed.out
     assert "semicolons" in printed.err
     assert "in Python" not in printed.err

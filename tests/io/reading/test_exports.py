@@ -267,7 +267,7 @@ def test_the_suggested_remedy_works(cellsched, saved, contents, machines):
 def test_show_gives_every_fate_and_doubts_reach_the_plan(cellsched, saved, tmp_path):
     rows = [[*row, extra] for row, extra in zip(ROUTINGS, ["Xyz", 9100, 9200, 9300], strict=True)]
     path = saved(workbook(routings=rows, orders=ORDERS, Old=[["a", 1]]), "cell.xlsx")
-    notes = cellsched("show", path).err
+    notes = cellsched("show", path, "--verbose").err
     assert all(f"column {heading}" in notes for heading in (*rows[0], *ORDERS[0]))
     assert "Sheet Old is left out" in notes
     assert "Xyz is read as a machine" in cellsched("solve", path, "--out", "plan").out
