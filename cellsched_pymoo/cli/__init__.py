@@ -15,6 +15,7 @@ from ..util.version import __version__
 from .cells import evaluate, show, template
 from .common import remark
 from .diff import diff
+from .explain import explain
 from .export import export
 from .mapping import map_
 from .solve import solve
@@ -22,7 +23,7 @@ from .studies import compare, study
 
 
 @click.group(
-    commands=[solve, export, diff, show, map_, evaluate, template, compare, study],
+    commands=[solve, export, explain, diff, show, map_, evaluate, template, compare, study],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cellsched")

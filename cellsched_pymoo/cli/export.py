@@ -32,9 +32,7 @@ def export(result: str, pick: str | None, out: Path, verbose: bool) -> None:
     """
     from .printing import result_text
 
-    chosen, is_picked = picked(required_result(result), pick)
-    if pick is not None and not is_picked:
-        raise ValueError(f"--pick {pick} is not among the {len(chosen.X)} points.")
+    chosen = required_pick(required_result(result), pick)
     deliver(chosen, out, [])
     click.echo(result_text(chosen, False, out, verbose))
 
@@ -69,6 +67,13 @@ def picked(result: "Result", pick: str | None) -> tuple["Result", bool]:
         return result.pick(name), True
     row = result.problem.values(result.X, [name]).argmin()
     return dataclasses.replace(result, chosen=int(row)), True
+
+
+def required_pick(result: "Result", pick: str | None) -> "Result":
+    chosen, is_picked = picked(result, pick)
+    if pick is not None and not is_picked:
+        raise ValueError(f"--pick {pick} is not among the {len(chosen.X)} points.")
+    return chosen
 
 
 def checked_pick(problem: "CellSchedulingProblem", pick: str) -> str:

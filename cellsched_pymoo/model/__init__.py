@@ -2,8 +2,17 @@
 
 from .calendar import Calendar
 from .cell import Cell
+from .explanation import Explanation
 from .objectives import DISPATCH_RULES, OBJECTIVES
 from .schedule import Schedule
 from .simulation import Simulation
 
-__all__ = ["DISPATCH_RULES", "OBJECTIVES", "Calendar", "Cell", "Schedule", "Simulation"]
+__all__ = [
+    "DISPATCH_RULES",
+    "OBJECTIVES",
+    "Calendar",
+    "Cell",
+    "Explanation",
+    "Schedule",
+    "Simulation",
+]

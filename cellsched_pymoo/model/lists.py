@@ -103,19 +103,13 @@ def machine_list(schedule: Timed, machine: int, unit: str | None) -> Rows:
     return _listed(cell, own.part, columns)
 
 
-def attended_until(cell: Cell, own: Operations) -> Floats:
-    """When each operation lets its person go."""
-    is_whole = np.equal(cell.attend or ["all"] * cell.n_machines, "all")
-    return np.where(is_whole[own.machine], own.finish, own.setup_finish)
-
-
 def person_list(schedule: Timed, person: int, unit: str | None) -> Rows:
     """Where one member of the crew is needed, in order. A changeover is part of the task."""
     cell, own = schedule.cell, schedule._operations
     (entries,) = np.nonzero(own.crew == person)
     entries = entries[np.argsort(own.changeover_start[entries], kind="stable")]
     own = own.where(entries)
-    until = attended_until(cell, own)
+    until = own.attended_until(cell)
     columns = {
         "at": [cell.machines[machine] for machine in own.machine],
         "task": np.where(until < own.finish, "set up", "work").tolist(),

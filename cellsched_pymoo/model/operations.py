@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..util.arrays import Array, Floats, Integers
+from .cell import Cell
 
 
 class Cause(IntEnum):
@@ -55,6 +56,11 @@ class Operations(NamedTuple):
         own = np.flatnonzero(self.machine == machine)
         entries: Integers = own[np.argsort(self.start[own], kind="stable")]
         return entries
+
+    def attended_until(self, cell: Cell) -> Floats:
+        """When each lets its person go."""
+        is_whole = np.equal(cell.attend or ["all"] * cell.n_machines, "all")
+        return np.where(is_whole[self.machine], self.finish, self.setup_finish)
 
     @property
     def is_first(self) -> Array:

@@ -18,6 +18,7 @@ from .booked import Booked
 from .cell import Cell
 from .clock import broken_waits
 from .downtime import time_down, uptimes
+from .explanation import Explanation
 from .lists import DATED, OVERALL, due_at, for_people, when, with_column
 from .objectives import unit_of_objective
 from .operations import Cause
@@ -200,6 +201,19 @@ class Schedule:
             plans, runs, Stream.SHOWN, seed, detail=1, n_threads=available_cores()
         )
         return Simulation._of(outcome, 0, ticks, self.metrics)
+
+    def explain(self, order: str | int) -> Explanation:
+        """Where this order's time goes, what it waits for, and which machine to relieve."""
+        (part,) = self.cell.indices([order], "the order to explain")
+        return Explanation._of(self, self._pushed, part)
+
+    @cached_property
+    def _pushed(self) -> "Schedule":
+        """The same sequence with nothing held back by pull."""
+        if self.timing == "push":
+            return self
+        options: dict[str, Any] = vars(self.policy) | {"timing": "push", "safety": 0}
+        return Schedule(self.cell, self.sequence, **options)
 
     @cached_property
     def _states(self) -> Array:

@@ -12,7 +12,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..model import Schedule
-from ..model.lists import attended_until
 from ..util.arrays import Array
 from .style import FILLS, PLAIN, bar_names, height_for, legend, machine_rows, time_axis
 
@@ -50,7 +49,7 @@ def plot_gantt(
     # The crew has rows below the machines. There, an operation ends when it lets its person go.
     n_bars, entries = len(entries), np.append(entries, entries[own.crew[entries] >= 0])
     own, states = own.where(entries), schedule._states[entries]
-    own.finish[n_bars:] = attended_until(cell, own)[n_bars:]
+    own.finish[n_bars:] = own.attended_until(cell)[n_bars:]
     own.machine[n_bars:] = cell.n_machines + own.crew[n_bars:]
     part, machine, start, begun = own.part, own.machine, own.start, own.setup_finish
     finish = own.finish
