@@ -152,7 +152,7 @@ def test_a_proof_and_a_search_agree_with_enumeration(mix):
     assert minimize(alone, NEPSO(), seed=1).F.item() == pytest.approx(least)
 
 
-@pytest.mark.filterwarnings("ignore::cellsched_pymoo.ReadWarning")
+@pytest.mark.filterwarnings("ignore::cellsched_pymoo.io.ReadWarning")
 @given(shared_cells(6), st.sampled_from(["csv", "xlsx", "json"]))
 def test_all_of_it_is_stored(tmp_path_factory, mix, suffix):
     write_cell(mix[0], path := tmp_path_factory.mktemp("cells") / f"cell.{suffix}")

@@ -39,8 +39,10 @@ def with_crew(cell: Cell, table: Table, context: Context, is_cut: bool) -> Cell:
         if not entries[0] and not crew:
             raise table.error(row, 0, "is no name for a person.")
         own = [as_name(table.headings[c]) for c in marked if is_yes(entries[c])]
-        for text in (entries[column] for column in listing if not is_skip(entries[column])):
-            is_one = folded(as_name(text)) in names
+        for text in (entries[column] for column in listing):
+            is_one = bool(text) and folded(as_name(text)) in names
+            if is_skip(as_name(text)) and not is_one:
+                continue
             own += [
                 as_name(each.strip()) for each in ([text] if is_one else re.split(r"[,;+]", text))
             ]
