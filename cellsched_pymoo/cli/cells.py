@@ -1,6 +1,7 @@
 """cellsched show, evaluate and template"""
 
 import json
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -122,7 +123,7 @@ def _as_result(schedule: "Schedule", info: dict[str, Any]) -> "Result":
     objectives = ["mean_wip", "underutilization", *["tardiness"] * (schedule.cell.due is not None)]
     problem = CellSchedulingProblem(schedule.cell, objectives, **vars(schedule.policy))
     X = schedule.sequence[None]
-    return Result(problem, X, problem.values(X), info=info)
+    return Result(problem, X, problem.values(X), info=info | {"made": date.today().isoformat()})
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """A front with its problem, and the point chosen from it."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -268,6 +269,16 @@ class Result:
         if self.cell.max_wait is not None:
             said += f" A wait limit is broken in {text.percent(ours.wait_broken)} of runs."
         return said
+
+    def _stamp(self, plan: Schedule) -> str:
+        """For each printed page. The letters tell apart plans that have the same number."""
+        past, own = self.problem.past, plan._operations
+        letters = zlib.crc32(np.array([own.part, own.machine, own.start]).tobytes()) % 16**4
+        said = [f"Version {past.version if past else 1}-{letters:04X}"]
+        if self.cell.calendar is not None:
+            (moment,) = when(self.cell, [past.now if past else 0], are_starts=True)
+            said.append(f"from {text.shown(moment)}")
+        return ", ".join(said + [f"made {self.info.get('made')}"] * ("made" in self.info))
 
     @property
     def _promise(self) -> str | None:

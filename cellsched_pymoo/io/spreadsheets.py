@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import count
 from numbers import Real
@@ -46,11 +46,16 @@ class _Exact(float):
 
 
 def xlsx_bytes(
-    sheets: Mapping[str, Rows], keywords: str = "", headings: Mapping[str, str] | None = None
+    sheets: Mapping[str, Rows],
+    keywords: str = "",
+    headings: Mapping[str, str] | None = None,
+    footer: str = "",
+    hidden: Collection[str] = (),
 ) -> bytes:
     """A workbook with one table a sheet; the first row of each is its header.
 
-    Each sheet prints one page wide, under its heading or else its title.
+    Each sheet prints one page wide, under its heading or else its title. Those with a heading are
+    lists to hand out, and get a filter, by which a spreadsheet can show one day.
     """
     import xlsxwriter  # Here, so that those who write CSV do not wait for it.
 
@@ -63,6 +68,12 @@ def xlsx_bytes(
     for title, rows in sheets.items():
         sheet = book.add_worksheet(title)
         _lay_out(sheet, rows, (headings or {}).get(title, title))
+        if footer:
+            sheet.set_footer(f"&L{footer}")
+        if title in (headings or {}):
+            sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
+        if title in hidden:
+            sheet.hide()
         for line, row in enumerate(rows):
             for column, value in enumerate(row):
                 if isinstance(value, str) and value:

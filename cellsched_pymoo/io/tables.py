@@ -28,6 +28,15 @@ def summary_rows(result: Result) -> Rows:
     ]
 
 
+def counted_rows(result: Result) -> Rows:
+    """As `summary_rows`, for the figures that are no objectives."""
+    ours, today = result.schedule._counted, result.today._counted
+    return [
+        [name, ours[name], today[name], np.nan, unit_of_objective(name, result.unit)]
+        for name in COUNTED
+    ]
+
+
 def shortlist_rows(result: Result) -> Rows:
     """A header, then one row a figure, with a column for each plan. What one can count leads."""
     cell, unit = result.cell, result.unit

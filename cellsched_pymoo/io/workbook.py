@@ -5,7 +5,14 @@ from ..model.lists import OVERALL, machine_list, person_list, release_rows, risk
 from ..problems.difference import Difference
 from ..problems.replanning import changes
 from .spreadsheets import MAX_TEXT, Rows, sheet_titles, xlsx_bytes
-from .tables import front_rows, paper_figures, shortlist_rows, summary_rows, timetable_rows
+from .tables import (
+    counted_rows,
+    front_rows,
+    paper_figures,
+    shortlist_rows,
+    summary_rows,
+    timetable_rows,
+)
 
 MAX_OPERATIONS = 100_000  # Beyond these, a workbook is slow to write and to open.
 
@@ -55,9 +62,15 @@ def workbook_bytes(result: Result) -> bytes:
                 person_list(schedule, person, unit),
                 cell._people[person],
             )
+    notes.append("The sheet Front has every point. It is hidden, so that it is not printed.")
     header = ["objective", "chosen", f"today ({result.today_name})", "gain %", "unit"]
-    sheets["Summary"] = [header, *summary_rows(result), *([note] for note in notes)]
-    return xlsx_bytes(sheets, headings=headings)
+    sheets["Summary"] = [
+        header,
+        *summary_rows(result),
+        *counted_rows(result),
+        *([note] for note in notes),
+    ]
+    return xlsx_bytes(sheets, headings=headings, footer=result._stamp(schedule), hidden=["Front"])
 
 
 def _with_unit(rows: Rows, unit: str | None) -> Rows:

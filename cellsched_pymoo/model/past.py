@@ -57,7 +57,8 @@ class Past:
 
     `changeovers_made` is the time spent on changeovers whose operations had not begun by a replan.
     `notes` say what the reports of progress brought to light. `has_new_aim` says that the
-    objectives, the priorities or the variation differ from the earlier plan's.
+    objectives, the priorities or the variation differ from the earlier plan's. `version` is the
+    new plan's: the first plan is version 1.
     """
 
     now: float
@@ -68,6 +69,7 @@ class Past:
     changeovers_made: float = 0.0
     notes: tuple[str, ...] = ()
     has_new_aim: bool = False
+    version: int = 2
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Past":
@@ -83,6 +85,7 @@ class Past:
             float(document.get("changeovers_made", 0)),
             tuple(document.get("notes", ())),
             bool(document.get("has_new_aim", False)),
+            int(document.get("version", 2)),
         )
 
     @property

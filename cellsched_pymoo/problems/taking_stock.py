@@ -25,7 +25,7 @@ def past_of(
             Setting(name, family, None, 0.0)
             for name, (family, _) in _last_worked(cell, None, begun).items()
         )
-        return Past(now, tuple(begun), tuple(settings), (), notes=tuple(notes))
+        return Past(now, tuple(begun), tuple(settings), (), notes=tuple(notes), version=1)
     before = earlier.policy.past
     settings_made = list(_settings(cell, earlier, now, begun))
     made = sum(made for _, made in settings_made) + (before.changeovers_made if before else 0)
@@ -37,6 +37,7 @@ def past_of(
         tuple(earlier.metrics.items()),
         round(float(made), 9),
         tuple(notes),
+        version=before.version + 1 if before else 2,
     )
 
 

@@ -372,3 +372,15 @@ def test_the_default_plan_holds_and_shows_its_risk_everywhere(cellsched, tmp_pat
 def test_no_variation_is_assumed_against_the_users_word(cellsched, saved, flags):
     printed = cellsched("solve", saved(DUE), *flags, "--time", 0.1, "--json")
     assert "assumed" not in printed.err and "expected" not in json.loads(printed.out)["chosen"]
+
+
+def test_printed_lists_carry_a_version_that_each_replan_raises(cellsched, saved):
+    path, footers = saved(DUE), []
+    for more in ([], ["--start", "plan", "--now", 1], ["--start", "plan", "--now", 2]):
+        cellsched("solve", path, "--variation", 0, "--out", "plan", *more)
+        book = openpyxl.load_workbook("plan/schedule.xlsx")
+        (footer,) = {sheet.oddFooter.left.text for sheet in book}
+        footers.append(footer.partition("-")[0])
+    assert footers == ["Version 1", "Version 2", "Version 3"] and "made 20" in footer
+    assert [sheet.title for sheet in book if sheet.sheet_state != "visible"] == ["Front"]
+    assert book["Release"].auto_filter.ref

@@ -132,3 +132,51 @@ def test_lists_show_dates_and_fit_a_phone(opened):
     assert page.locator("#gantt .name").count() > 0.8 * page.locator(".operation").count()
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+@pytest.fixture(scope="module")
+def planned():
+    cell = read_cell(ROOT / "problems" / "two_shifts.xlsx")
+    problem = CellSchedulingProblem(cell, (*SMOOTH, "tardiness"), timing="pull")
+    return Result.of(minimize(problem, NEPSO(max_front=30), ("n_gen", 4), seed=1))
+
+
+def test_the_shortlist_leads_to_its_plans_and_late_points_are_marked(opened, planned):
+    page = opened(planned)
+    assert page.locator(".point.late").count() == (planned.F[:, 2] > 0).sum() > 0
+    for name in planned.shortlist:
+        page.click(f'#shortlist button:text-is("{name}")')
+        plan = planned.pick(name).schedule
+        expect(page.locator("#sequence td:nth-child(2)")).to_have_text(plan.part_names)
+        assert float(page.inner_text("#counted td:nth-child(2)")) == round(plan.lead_time, 1)
+
+
+def test_a_click_on_an_order_shows_what_explain_says(opened, planned):
+    page = opened(planned)
+    for place in (0, 17, 39):
+        found = planned.schedule.explain(planned.schedule.part_names[place])
+        page.click(f"#sequence tbody tr:nth-child({place + 1})")
+        route, chain = (page.locator(f"#{id} td").all_text_contents() for id in ("route", "chain"))
+        own = [(what, number(time), behind or "") for what, time, behind in found.own_time]
+        assert route[:-3] == [entry for row in own for entry in row]
+        assert dict(zip(chain[:-2:2], map(float, chain[1:-2:2]), strict=True)) == found.chain_time
+        expect(page.locator("#verdict")).to_contain_text(f"relieve {found.relieve},")
+        marked = [text.split(":")[0] for text in page.locator(".chained title").all_text_contents()]
+        assert sorted(marked) == sorted(f"{link.order} on {link.machine}" for link in found.chain)
+    page.locator(".operation").first.click()
+    expect(page.locator("#verdict")).not_to_contain_text(found.order)
+
+
+def test_lists_can_be_cut_to_one_day_and_say_which_plan_they_are(opened, planned):
+    page = opened(planned)
+    page.select_option("#day", "Fri 2026-03-06")
+    header, *rows = machine_list(planned.schedule, 2, "min")
+    begins, ends = (header.index(title) for title in ("start", "end"))
+    expected = [row[1] for row in rows if row[begins].day <= 6 <= row[ends].day]
+    listed = page.locator("#lists table").nth(2).locator('[data-title="Order"]').all_text_contents()
+    assert listed[: len(expected)] == expected and len(listed) <= len(expected) + 1 < len(rows)
+    releases = page.locator('#release [data-title="Release at"]').all_text_contents()
+    assert {text[:14] for text in releases} == {"Fri 2026-03-06"}
+    assert page.locator('#release [data-title="Complete at"]').count() == len(releases)
+    for text in (page.text_content("#margin"), *page.locator(".plan").all_text_contents()):
+        assert "Version 1-" in text and "from Thu 2026-03-05 06:00" in text

@@ -85,17 +85,20 @@ function drawFront() {
   }
   add(svg, "text", { x: 352, y: 334, "text-anchor": "middle" }, data.labels[across]);
   add(svg, "text", { transform: "translate(12 152) rotate(-90)", "text-anchor": "middle" }, data.labels[up]);
-  const others = [...data.points.keys()].filter((index) => index !== data.chosen);
+  // Those that matter most are drawn last, and so on top.
+  const rank = (index) => (data.names[data.points[index].number] ? 2 : data.points[index].metrics.late_parts ? 0 : 1);
+  const others = [...data.points.keys()].filter((index) => index !== data.chosen).sort((a, b) => rank(a) - rank(b)), labels = [];
   spots = [TODAY, ...others, data.chosen].map((index) => {
     const { metrics } = pointAt(index), cx = x.at(metrics[across]), cy = y.at(metrics[up]);
     const kind = index === TODAY ? "today" : index === data.chosen ? "chosen" : "";
-    const r = kind || others.length < 60 ? 6 : 3.5;
-    const dot = add(svg, "circle", { class: `point ${kind}`, cx, cy, r, "data-point": index });
+    const name = kind || data.names[pointAt(index).number], r = name || others.length < 60 ? 6 : 3.5;
+    const dot = add(svg, "circle", { class: `point ${kind || (name ? "named" : "")}${metrics.late_parts ? " late" : ""}`, cx, cy, r, "data-point": index });
     add(dot, "title", {}, `${number(metrics[across])}, ${number(metrics[up])}`);
     const side = cx > 560 ? { x: cx - 13, "text-anchor": "end" } : { x: cx + 13 };
-    if (kind) add(svg, "text", { ...side, y: cy - 5 }, kind);
+    if (name) labels.push([side, cy - 5, name]);
     return { index, cx, cy };
   });
+  for (const [side, y, name] of labels) add(svg, "text", { ...side, y: Math.max(y, 14), class: "label" }, name);
   const { cx, cy } = spots.find((spot) => spot.index === selected);
   add(svg, "circle", { class: "ring", cx, cy, r: 10 });
 }
@@ -104,12 +107,16 @@ function drawFigures() {
   const point = pointAt(selected);
   $("heading").textContent = selected === TODAY ? "Today's order"
     : `Point ${point.number}${selected === data.chosen ? " (chosen)" : ""}`;
+  const short = (name, value) => (name === "average_utilization" ? `${(100 * value).toFixed(1)}%` : +value.toFixed(value < 10 ? 2 : 1));
+  const counted = ["lead_time", "average_wip", "peak_wip", "average_utilization"];
+  fillTable($("counted"), ["", "This point", "Today", ""], counted.map((name) => ["", data.labels[name], short(name, point.counted[name]), short(name, data.today.counted[name]), ""]));
+  for (const button of $("shortlist").querySelectorAll("button")) button.ariaPressed = button.dataset.number === String(point.number ?? "");
   const rows = Object.entries(point.metrics).map(([name, value]) => {
     const today = data.today.metrics[name];
     const gain = today ? `${((100 * (today - value)) / Math.abs(today)).toFixed(1)}%` : value > 0 ? "worse" : "-";
-    return [data.objectives.includes(name) ? "objective" : "", data.labels[name], number(value), number(today), gain];
+    return [data.objectives.includes(name) ? "objective" : "", data.labels[name] + (data.meanings[name] ? " *" : ""), number(value), number(today), gain];
   });
-  fillTable($("figures"), ["", "This point", "Today", "Gain"], rows);
+  fillTable($("figures"), ["Objectives (* the paper's)", "This point", "Today", "Gain"], rows);
   const losses = Object.entries(point.metrics).filter(([name, value]) => value > data.today.metrics[name] + 1e-9 * Math.abs(value)
     && (!["wip", "combined", "moves"].includes(name) || data.objectives.includes(name)));
   $("losses").textContent = !losses.length ? "" : `Worse than today's order in: ${losses.map(([name]) => data.labels[name]).join("; ")}.`;
@@ -165,7 +172,7 @@ function drawMachines(height) {
     const used = detail.utilization[machine], isBottleneck = data.bottleneck.includes(machine);
     const isNarrow = innerWidth < 600, most = isNarrow ? 11 : 24;
     const shown = name.length > most ? `${name.slice(0, most - 1)}\u2026` : name;
-    const text = isNarrow || used === undefined ? shown : `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${used < 0 ? "unused" : `${Math.round(100 * used)}%`}`;
+    const text = isNarrow || used === undefined ? shown : `${shown}${isBottleneck ? " (bottleneck)" : ""} \u00b7 ${!used ? "unused" : `${Math.round(100 * used)}%`}`;
     return add(svg, "text", { class: isBottleneck ? "bottleneck" : "", y: ROW * (machine + 0.5) + 4, "text-anchor": "end" }, text);
   });
   const width = Math.max(...labels.map((label) => label.getComputedTextLength())) + 10;
@@ -200,8 +207,11 @@ function drawGantt(across) {
     add(svg, "line", { class: "grid", x1: x, x2: x, y2: bottom });
     label.split("\n").forEach((line, row) => add(svg, "text", { x, y: bottom + 16 + 15 * row, "text-anchor": anchor }, line));
   }
-  for (const { state, machine, at, place, part, start, begun, finish, changeover, blocked } of bars) {
-    const group = add(svg, "g", { class: `operation ${state}`.trim() });
+  const chain = new Set(chainOf(explained()));
+  svg.classList.toggle("explaining", chain.size > 0);
+  for (const { index, state, machine, at, place, part, start, begun, finish, changeover, blocked } of bars) {
+    const marks = [state, chain.has(detail.accounts?.entries[index]) && "chained", part === explained() && "explained"];
+    const group = add(svg, "g", { class: ["operation", ...marks].filter(Boolean).join(" "), "data-part": part });
     const bar = (from, to, fill, height) => to > from && add(group, "rect", {
       x: 4 + from * scale, width: (to - from) * scale, y: ROW * machine + (ROW - height) / 2, height, fill,
     });
@@ -236,67 +246,6 @@ function drawGantt(across) {
   if (data.now !== null) add(svg, "line", { class: "now", x1: 4 + data.now * data.perUnit * scale, x2: 4 + data.now * data.perUnit * scale, y2: bottom });
 }
 
-function drawLists() {
-  const bars = withCrew([...operations()]), first = new Map(), late = new Set(detail.late);
-  for (const bar of bars) if (!(first.get(bar.part)?.start <= bar.start)) first.set(bar.part, bar);
-  const dueTitles = data.due ? [momentTitle("Due"), withUnit("Late by")] : [];
-  const lateness = (part) => (!data.due ? [] : [
-    data.due[part] === null ? "" : data.clock?.due[part] ?? number(data.due[part]),
-    late.has(part) ? number(detail.completion[part] / data.perUnit - data.due[part]) : "",
-  ]);
-  const style = (part, state) => state || (late.has(part) ? "behind" : "");
-  const titles = ["#", "Order", ...data.details.map(([title]) => title), "Quantity"], isText = (column) => column > 0 && column < titles.length - 1;
-  const order = (part, place) => [place + 1, data.parts[part], ...data.details.map(([, texts]) => texts[part]), data.quantity[part]];
-
-  fillTable(
-    $("sequence"),
-    ["#", "Part", ...(data.family ? ["Family"] : []), momentTitle("Start"), momentTitle("Completion"), withUnit("Throughput"), ...dueTitles],
-    detail.sequence.map((part, place) => [
-      late.has(part) ? "late" : "", place + 1, data.parts[part], ...(data.family ? [data.families[data.family[part]]] : []),
-      time(first.get(part).start, true), time(detail.completion[part], false), duration(detail.completion[part] - detail.entry[part]), ...lateness(part),
-    ]),
-    (column) => column === 1 || (column === 2 && data.family),
-  );
-  fillTable(
-    $("release"),
-    [...titles, momentTitle("Release at"), "To", ...dueTitles],
-    [...detail.sequence].sort((a, b) => detail.entry[a] - detail.entry[b]).map((part, place) => [
-      style(part, first.get(part).state && "done"), ...order(part, place), time(detail.entry[part], true), data.machines[first.get(part).machine], ...lateness(part),
-    ]),
-    isText,
-  );
-  if (detail.onTime) {
-    const margin = (part) => (data.due?.[part] ?? Infinity) * data.perUnit - detail.doneBy[part];
-    const slack = (part) => (data.due[part] === null ? "" : number(data.due[part] - detail.completion[part] / data.perUnit));
-    fillTable(
-      $("risk"),
-      ["#", "Order", momentTitle("Complete at"), momentTitle("9 in 10 by"), ...(data.due ? [momentTitle("Due"), withUnit("Slack"), "On time"] : [])],
-      [...detail.sequence].sort((a, b) => detail.onTime[a] - detail.onTime[b] || margin(a) - margin(b) || 0).map((part, place) => [
-        detail.onTime[part] < 0.95 ? "behind" : "", place + 1, data.parts[part], time(detail.completion[part], false), time(detail.doneBy[part], false),
-        ...(data.due ? [lateness(part)[0], slack(part), percent(detail.onTime[part])] : []),
-      ]),
-      (column) => column === 1,
-    );
-  }
-  $("lists").replaceChildren();
-  for (const [machine, name] of data.hasLists ? rowNames.entries() : []) {
-    const section = add($("lists"), "section", { class: "sheet" }), own = bars.filter((bar) => bar.machine === machine);
-    const changes = own.some((bar) => bar.changeoverWork), isPerson = machine >= data.machines.length;
-    add(add(section, "h2", {}, `${name} `), "small", { class: "plan" });
-    fillTable(
-      add(section, "table", { class: "list" }),
-      [...titles, ...(isPerson ? ["Machine"] : data.people.length ? ["Crew"] : []), ...(changes ? [withUnit("Changeover"), momentTitle("Changeover at")] : []), momentTitle("Start"), momentTitle("End"), ...(data.now === null ? [] : ["State"])],
-      own.sort((a, b) => a.start - b.start).map(({ state, at, person, part, start, finish, changeover, changeoverWork }, place) => [
-        style(part, state), ...order(part, place), ...(isPerson ? [data.machines[at]] : data.people.length ? [data.people[person] ?? ""] : []),
-        ...(!changes ? [] : changeoverWork ? [duration(changeoverWork), time(start - changeover, true)] : ["", ""]), time(start, true), time(finish, false), ...(data.now === null ? [] : [state]),
-      ]),
-      isText,
-    );
-  }
-  // A printed page must say which plan it belongs to.
-  for (const label of document.querySelectorAll(".plan")) label.textContent = `${document.title} \u00b7 ${$("heading").textContent}`;
-}
-
 async function unpack(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
@@ -312,6 +261,7 @@ async function select(index) {
   if (!detail) return;
   drawGantt();
   drawLists();
+  drawExplanation();
 }
 
 function setUp() {
@@ -344,7 +294,12 @@ function setUp() {
   $("reset").onclick = () => select(data.chosen);
   $("zoom").oninput = window.onresize = window.onafterprint = () => detail && drawGantt();
   window.onbeforeprint = () => detail && drawGantt(PRINTED_WIDTH);
+  $("day").onchange = drawLists;
+  for (const button of $("shortlist").querySelectorAll("button")) {
+    button.onclick = () => select(data.points.findIndex((point) => String(point.number) === button.dataset.number));
+  }
+  for (const name of data.objectives.filter((each) => data.meanings[each])) add($("meanings"), "span", {}, `${name} is ${data.meanings[name]}.`);
+  if ([data.today, ...data.points].some((point) => point.metrics.late_parts)) $("key").textContent = "A hollow red point has some part late.";
+  setUpExplanation();
   select(data.chosen);
 }
-
-setUp();
