@@ -178,5 +178,8 @@ def test_lists_can_be_cut_to_one_day_and_say_which_plan_they_are(opened, planned
     releases = page.locator('#release [data-title="Release at"]').all_text_contents()
     assert {text[:14] for text in releases} == {"Fri 2026-03-06"}
     assert page.locator('#release [data-title="Complete at"]').count() == len(releases)
-    for text in (page.text_content("#margin"), *page.locator(".plan").all_text_contents()):
+    for text in (
+        page.text_content("#margin").replace("\\", ""),
+        *page.locator(".plan").all_text_contents(),
+    ):
         assert "Version 1-" in text and "from Thu 2026-03-05 06:00" in text

@@ -81,8 +81,13 @@ function drawLists() {
       isText,
     );
   }
-  // Every printed page must say which plan it belongs to. A stamp holds none of the user's text.
+  // Every printed page must say which plan and which list it belongs to.
   const stamp = [pointAt(selected).stamp, $("day").value && `for ${$("day").value} only`].filter(Boolean).join(", ");
   for (const label of document.querySelectorAll(".plan")) label.textContent = `${document.title} \u00b7 ${$("heading").textContent} \u00b7 ${stamp}`;
-  $("margin").textContent = `@page { @bottom-left { content: "${stamp.replace(/[^\w ,:-]/g, "")}"; font: 9pt sans-serif; } }`;
+  const foot = (page, side, text) => `@page ${page} { @bottom-${side} { content: "${CSS.escape(text)}"; font: 9pt sans-serif; } }`;
+  const feet = [...document.querySelectorAll(".sheet")].map((sheet, index) => {
+    sheet.style.page = `list${index}`;
+    return foot(sheet.style.page, "center", sheet.querySelector("h2").firstChild.textContent);
+  });
+  $("margin").textContent = [foot("", "left", stamp), ...feet].join("\n");
 }

@@ -94,7 +94,7 @@ function drawFront() {
     const name = kind || data.names[pointAt(index).number], r = name || others.length < 60 ? 6 : 3.5;
     const dot = add(svg, "circle", { class: `point ${kind || (name ? "named" : "")}${metrics.late_parts ? " late" : ""}`, cx, cy, r, "data-point": index });
     add(dot, "title", {}, `${number(metrics[across])}, ${number(metrics[up])}`);
-    const side = cx > 560 ? { x: cx - 13, "text-anchor": "end" } : { x: cx + 13 };
+    const side = cx > 420 ? { x: cx - 13, "text-anchor": "end" } : { x: cx + 13 };
     if (name) labels.push([side, cy - 5, name]);
     return { index, cx, cy };
   });
