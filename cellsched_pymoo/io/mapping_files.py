@@ -19,6 +19,7 @@ from .reading.roles.doubts import likely_roles, roles_as_operations
 from .reading.sheets.sheet import Table
 
 _N_VALUES = 3
+_TIMED = ("processing", "rate", "lot_time")
 _IN_SECTIONS = ("sheet", "header", "times", "layout")  # The sections and the roles say these.
 _KEYS = (
     "A column's entry is a role, or { role = ..., } with any of: unit = s, min, h or d; unit_from "
@@ -90,7 +91,10 @@ class Attempt:
 
     def is_doubted(self, section: str, key: str) -> bool:
         table = self.tables[section]
-        place = table.column_places[(table.keys or []).index(key)]
+        column = (table.keys or []).index(key)
+        place = table.column_places[column]
+        if self._may_be_the_times(section, key):
+            return True
         signs = f"{place} ", f"{place}.", f"{place},", f"{place}:", f"{key}=", f"{key} is "
         return any(sign in text for sign in signs for text in [*self.doubts, self.error or ""])
 
@@ -99,7 +103,17 @@ class Attempt:
         column = (table.keys or []).index(key)
         if not table.is_numeric(column):
             return ["part", "order", "machine", "family"]
+        if self._may_be_the_times(section, key):
+            return ["processing", "lot_time", "rate"]
         return likely_roles(table, column, roles_of(table, self.context))
+
+    def _may_be_the_times(self, section: str, key: str) -> bool:
+        """Where no column of times was found, any unused column of numbers could be it."""
+        table, columns = self.tables[section], self.document[section]["columns"]
+        roles = {own["role"] if isinstance(own, dict) else own for own in columns.values()}
+        is_missing = section == "times" and not roles & {*_TIMED, "end"}
+        is_unused = columns[key] == "ignore"
+        return is_missing and is_unused and table.is_numeric((table.keys or []).index(key))
 
     def as_toml(self, folder: Path) -> bytes:
         """Files are named from the folder in which the mapping will be."""
@@ -170,12 +184,8 @@ def _section(name: str, table: Table, context: Context, is_refused: bool) -> dic
         key: decided.get(key, said.get(key, Column(guessed.get(key, "ignore")))) for key in keys
     }
     # The order of the machines' columns is that of the line, which an option may have set.
-    timed = iter(
-        [key for key in decided if decided[key].role in ("processing", "rate", "lot_time")]
-    )
-    is_timed = {
-        key for key, own in decided.items() if own.role in ("processing", "rate", "lot_time")
-    }
+    is_timed = [key for key, own in decided.items() if own.role in _TIMED]
+    timed = iter(is_timed)
     entries = {}
     for key in (next(timed) if key in is_timed else key for key in keys):
         stated = {
@@ -212,6 +222,10 @@ def _guesses(name: str, table: Table, context: Context) -> dict[str, str]:
             kind = "processing" if table.is_numeric(column) else "ignore" if column else "part"
         if kind == "step" and not table.is_numeric(column):
             kind = None
+        if kind == "operation" and "machine" in roles and table.is_numeric(column):
+            kind = "step"
+        if kind == "label" and name == "times" and "part" not in (*roles, *guesses.values()):
+            kind = "part"
         if name != "times" and key in names:  # The same heading names the parts of the times.
             kind = "part"
         kind = seeming.get(table.key(column), "order" if kind == "label" else kind)

@@ -188,3 +188,16 @@ def test_a_wrong_mapping_is_refused_by_name(saved, text, message):
 def test_every_role_is_in_the_help_and_the_manual(cellsched):
     shown, manual = cellsched("show", "--help").out, (ROOT / "docs" / "files.md").read_text()
     assert all(role in shown and f"`{role}`" in manual for role in ROLES)
+
+
+def test_times_under_an_unknown_heading_need_one_edit(cellsched, saved, tmp_path):
+    saved(
+        "Material;Operation;Work center;Std value;Base qty\n"
+        "4711;0010;Saw;200;100\n4711;0020;Mill;300;100\n4712;0010;Saw;50;100"
+    )
+    saved("Order;Material;Order quantity\n1;4711;10\n2;4712;20", "orders.csv")
+    cellsched("show", "cell.csv", "--orders", "orders.csv", "--save-mapping", "own.toml", exits=1)
+    written = (tmp_path / "own.toml").read_text()
+    assert written.count("# ?") == written.count('"Std value" = "ignore"  # ?') == 1
+    saved(written.replace('"ignore"  # ?', '"processing"  # ?'), "own.toml")
+    assert read_cell("cell.csv", mapping="own.toml").load.tolist() == [30, 30]

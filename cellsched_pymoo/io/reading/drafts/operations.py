@@ -37,7 +37,9 @@ def lists_operations(table: Table, context: Context) -> bool:
         return True
     if not stations or not {"part", "label", "processing"} & set(roles):
         return False
-    return "processing" in roles or not any(map(is_value, table.distinct(stations[0])))
+    return "processing" in roles or any(
+        not any(map(is_value, table.distinct(column))) for column in stations
+    )
 
 
 def read_operations(table: Table, numbers: Numbers, wanted: Wanted | None = None) -> Draft:
