@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -159,12 +160,14 @@ class SequenceEngine(LaneEngine):
         return np.array([walk.best]), n_scored
 
     def _run_annealer(self, search: Search, workspace: Workspace) -> int:
-        arguments: Any = (
-            *search,
-            *workspace.get(self._lanes),
-            self._window_for(search[0], workspace),
-        )
+        # With no window, the kernel compiles a third sooner.
+        window = self._window_for(search[0], workspace) if self._has_due_times else None
+        arguments: Any = *search, *workspace.get(self._lanes), window
         return anneal_plain(self.line, *arguments)
+
+    @cached_property
+    def _has_due_times(self) -> bool:
+        return bool(np.isfinite(self.line.due).any())
 
     def _typical_cost(self, metrics: Array, scalarization: Scalarization) -> float:
         if scalarization.is_makespan:

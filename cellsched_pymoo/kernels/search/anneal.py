@@ -12,7 +12,7 @@ from ..tools.random import between, uniform
 from ..tools.vector import ALL_LANES, LANES
 from .archive import LocalArchive, offer
 from .boltzmann import draw_lane, price_lanes, within_reach
-from .moves import INTERCHANGE, Mix, apply_move, copy
+from .moves import INTERCHANGE, USUAL_MIX, Mix, apply_move, copy
 from .neighbours import add_step, advance, plan_insertions, plan_interchanges
 from .precedence import find_places, lanes_in_order
 from .walk import CURSOR, TEMPERATURE, Cooling, Scalarization, Walk, record_move, steer
@@ -98,20 +98,24 @@ def anneal_in_lanes(
     lanes: AnyLanes,
     steps: Array,
     costs: Array,
-    window: Window,
+    window: Window | None,
 ) -> int:
     """Walk on from a sequence of the given cost; return the number of candidates scored.
 
     A cursor sweeps the sequence, so the parts before it are timed once and not for every move.
     Each move is drawn from the lanes by its Boltzmann weight. Moves that were timed over a window
     alone give estimates, so nothing is kept from them until the whole sequence is timed again.
+    Given None for the window, the compiler leaves out all that deals with it.
     """
     sequence, rng, n_parts = walk.sequence, walk.rng, len(walk.sequence)
     temperature, cursor = walk.state[TEMPERATURE], int(walk.state[CURSOR])
     share = cooling.first_share
     decay = (cooling.last_share / share) ** (1 / max(cooling.n_moves, 1))
-    timed, n_scored, is_estimate = n_parts, 0, window.is_on
-    wanted |= window.is_on << MAKESPAN
+    is_on, margin, mix = False, 0, USUAL_MIX
+    if window is not None:
+        is_on, margin, mix = window.is_on, window.margin, window.mix
+    timed, n_scored, is_estimate = n_parts, 0, is_on
+    wanted |= is_on << MAKESPAN
     find_places(sequence, walk.places)
     for move in range(cooling.n_moves):
         if n_scored >= cooling.max_evaluations:
@@ -119,25 +123,27 @@ def anneal_in_lanes(
         if not line.n_frozen <= cursor < n_parts - 1:
             cursor = line.n_frozen
         if timed > cursor:
-            if window.is_on:
+            if window is not None and is_on:
                 survey(line, head, steps, sequence, window)
             clear(line, head)
             timed = 0
         advance(line, head, steps, sequence, timed, cursor, wanted)
         timed = cursor
 
-        reach = max(window.reach[sequence[cursor]], cursor + LANES) if window.is_on else n_parts
-        source, length, target = draw_move(line, sequence[:reach], cursor, rng, window.mix)
-        end = max(source, target + LANES) + length + window.margin
+        reach = n_parts
+        if window is not None and is_on:
+            reach = max(window.reach[sequence[cursor]], cursor + LANES)
+        source, length, target = draw_move(line, sequence[:reach], cursor, rng, mix)
+        end = max(source, target + LANES) + length + margin
         is_inside = cursor - line.n_frozen > _OPENING and end + _CLOSING < n_parts
-        is_cut = window.margin > 0 and is_inside and 0 < move < cooling.n_moves - 1
-        first, own = max(cursor - window.margin, 0), wanted & ~(1 << UNDERUTILIZATION)
+        is_cut = margin > 0 and is_inside and 0 < move < cooling.n_moves - 1
+        first, own = max(cursor - margin, 0), wanted & ~(1 << UNDERUTILIZATION)
         if not is_cut:
             end, first, own = n_parts, int64(0), wanted
         if is_cut and length == INTERCHANGE and target == source + 1:
             target = source  # One lane then makes no move, and the others are measured against it.
         has_unmoved = target <= source < target + LANES
-        if (is_cut and not has_unmoved) or (is_estimate and not is_cut):
+        if window is not None and (not has_unmoved if is_cut else is_estimate):
             n_steps = int64(0)
             for place in range(cursor, end):
                 n_steps = add_step(steps, n_steps, sequence[place], int64(ALL_LANES))
@@ -160,7 +166,7 @@ def anneal_in_lanes(
         _time_steps(line, head, lanes, steps, n_steps, own, first)
         n_lanes = min(LANES, n_parts - max(length, 1) + 1 - target)
         n_scored += n_lanes
-        if is_cut:
+        if window is not None and is_cut:
             if has_unmoved:
                 keep_lane(lanes, source - target, window.unmoved)
             estimate(window, lanes.totals, end, n_parts)
@@ -186,7 +192,7 @@ def anneal_in_lanes(
             apply_move(sequence, source, length, target + chosen)
             if len(line.before):
                 find_places(sequence, walk.places)
-            if window.is_on:
+            if window is not None and is_on:
                 keep_lane(lanes, chosen, window.present)
             went_uphill = costs[0, chosen] > cost + 1e-12 * abs(cost)
             cost = costs[0, chosen]

@@ -25,7 +25,7 @@ def anneal_plain(
     lanes: AnyLanes,
     steps: Array,
     costs: Array,
-    window: Window,
+    window: Window | None,
 ) -> int:
     return anneal_in_lanes(
         line, scalarization, walk, cost, cooling, archive, wanted, head, lanes, steps, costs, window
