@@ -112,13 +112,15 @@ def _choice(result: Result, is_recommended: bool, folder: Path | None, is_verbos
 
 
 def difference_text(difference: Difference, unit: str | None, most: int | None = None) -> str:
-    """With `most`, only so many of the orders that have changed: those with a remark first."""
+    """With `most`, only so many of the orders that have changed: by remark, and done ones last."""
     figures, (header, *orders) = (
         difference.figure_rows(unit),
         difference.order_rows(unit, bool(most)),
     )
     blocks = [text.table(figures[0], figures[1:])]
-    kept = sorted(sorted(range(len(orders)), key=lambda row: not orders[row][-1])[:most])
+    done = {each.part for each in difference.new if each.completion <= difference.now}
+    by_need = sorted(range(len(orders)), key=lambda at: (not orders[at][-1], orders[at][0] in done))
+    kept = sorted(by_need[:most])
     if kept:
         blocks.append(text.table(header, [orders[row] for row in kept]))
     if len(kept) < len(orders):

@@ -153,7 +153,7 @@ def solve(
             click.echo(printing.result_json(result))
         else:
             click.echo(describe_cell(cell, source, unit, *columns_taken(found)))
-            click.echo(f"\n{printing.result_text(result, not is_picked, out, verbose)}")
+            click.echo(f"\n{printing.result_text(result, not (is_picked or asap), out, verbose)}")
     finally:  # A reader that closes the pipe early must not cost the files.
         if out is not None:
             deliver(result, out, inputs)

@@ -18,7 +18,7 @@ from ..model.schedule import Schedule
 from ..model.simulation import Simulation
 from ..problems.cell_scheduling import CellSchedulingProblem, require_cell_problem
 from ..problems.evaluated import Evaluated
-from ..problems.few_moves import fewest_moves
+from ..problems.few_moves import changed_turns, fewest_moves
 from ..problems.promising import SURE, soonest
 from ..problems.recommendation import CONFIDENCE, acceptable, best_compromise, is_later_than_today
 from ..problems.shortlist import MOST_LISTED, matching, named_plans
@@ -315,6 +315,8 @@ class Result:
             else []
         )
         said = f"This plan moves {n_ours:.0f} order{'s' * int(n_ours != 1)}."
+        if (n_begun := changed_turns(self.problem, rows[0]) - n_ours) > 0:
+            said += f" It also changes the turn of {n_begun:.0f} already under way."
         if not gains:
             return f"{said} More moves would buy nothing."
         return f"{said} Moving {n_afresh:.0f} (--afresh) would cut {' and '.join(gains)}."

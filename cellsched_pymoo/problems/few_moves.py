@@ -52,6 +52,16 @@ def first_rungs(problem: CellSchedulingProblem) -> Array:
     return np.vstack([kept, *(rung[:2] for rung in ladder.rungs(kept, count))])
 
 
+def changed_turns(problem: CellSchedulingProblem, sequence: Array) -> int:
+    """As `moves`, but with the orders under way that still have an operation to begin."""
+    cell, past = problem.cell, problem.past
+    assert past is not None
+    is_counted = np.isin(cell.parts, [each.part for each in past.promises])
+    is_counted[past.begun_parts(cell, wholly=True)] = False
+    ranks = np.argsort(problem._today)[sequence[is_counted[sequence]]]
+    return len(ranks) - len(unmoved(ranks))
+
+
 def _is_as_promised(problem: CellSchedulingProblem) -> bool:
     """Whether the plan in force has no new part, and gives each the same due time and finish."""
     cell, past = problem.cell, problem.past

@@ -25,6 +25,7 @@ from cellsched_pymoo import (
 from cellsched_pymoo.io import Result
 from cellsched_pymoo.model.past import count_moves, unmoved
 from cellsched_pymoo.problems import changes
+from cellsched_pymoo.problems.few_moves import changed_turns
 
 PLANNERS = ("mean_wip", "underutilization", "tardiness")
 
@@ -161,3 +162,21 @@ def test_a_closed_loop_keeps_the_past_moves_little_and_pays():
         closed_loop(shop, solved(CellSchedulingProblem(shop.known(0), PLANNERS)), planner)
         late[planner] = shop.tardiness.sum()
     assert late[solved] == min(late.values()) < max(late.values())
+
+
+def test_an_order_under_way_that_changes_its_turn_is_named_beside_the_moves():
+    # A and B are sawn, and wait for the mill. B has since become urgent.
+    cell = Cell([[1, 5], [1, 5], [1, 5]], parts=["A", "B", "C"], machines=["Saw", "Mill"])
+    sawn = [
+        {"order": n, "machine": "Saw", "started": t, "finished": t + 1} for t, n in enumerate("AB")
+    ]
+    problem = replan(
+        cell.replace(due=[99, 7, 99]),
+        Schedule(cell, ["A", "B", "C"]),
+        2,
+        progress=sawn,
+        objectives=PLANNERS,
+    )
+    assert changed_turns(problem, np.array([0, 1, 2])) == 0
+    assert changed_turns(problem, np.array([1, 0, 2])) == 1
+    assert problem.values(np.array([[1, 0, 2]]), ["moves"]).item() == 0
