@@ -1,6 +1,7 @@
 """What was released still works.
 
-Commit 468b57d wrote tests/data/format_1, and c44ca92 wrote format_2.
+Commit 468b57d wrote tests/data/format_1, and c44ca92 wrote format_2. The commit that added
+format_3 wrote that.
 """
 
 import csv
@@ -175,3 +176,36 @@ def test_results_and_studies_of_format_2_open_whole():
     study = load_study(DATA / "format_2" / "study")
     assert [problem.wip_cap for problem in study.problems.values()] == [2]
     assert len(study.runs) == 1
+
+
+def cell_of_format_3():
+    route = [("Saw", 2), ("Wash", 1), ("Oven", 3, 1), ("Wash", 1)]
+    return Cell(
+        routes={"A": route, "B": route},
+        due=[9, 30],
+        crew={"Setter": ["Saw", "Oven"]},
+        attend={"Oven": "setup", "Wash": "none"},
+        unbroken=["Oven"],
+        variation={"Saw": 0.2},
+        failures={"Oven": (600, 5)},
+        calendar=Calendar(
+            "2026-03-02 06:00", "min", "Mon-Fri 06:00-14:00", extra_days=["2026-03-07"]
+        ),
+    )
+
+
+@pytest.mark.parametrize("name", ["cell.csv", "cell.xlsx", "cell.json", "result.json"])
+def test_cells_of_format_3_open_whole(name):
+    assert read_cell(DATA / "format_3" / name) == cell_of_format_3()
+
+
+def test_results_studies_and_mappings_of_format_3_open_whole():
+    result = load_result(DATA / "format_3" / "result.json")
+    assert (result.problem.scenarios, result.problem.past.now) == (64, 3)
+    # A was reported on the saw until 3. It is washed until 4, baked until 8 and washed until 9.
+    assert result.schedule.completion[0] == 9
+    study = load_study(DATA / "format_3" / "study")
+    assert [problem.cell for problem in study.problems.values()] == [cell_of_format_3()]
+    assert len(study.runs) == 1
+    week = read_cell(DATA / "format_3" / "export.csv", mapping=DATA / "format_3" / "mapping.toml")
+    assert week.load.tolist() == [2.5, 3]
