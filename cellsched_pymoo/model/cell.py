@@ -43,7 +43,8 @@ class Cell:
         processing: Time per piece, parts x machines. 0: the part skips that machine.
         setup: Time once per part and machine, after the part has arrived.
         transport: Time to move into each station, whether or not the part is worked there.
-        parts, machines: Names. A DataFrame of processing times supplies its own.
+        parts: Their names. A DataFrame of processing times supplies its own.
+        machines: Likewise.
         quantity: Pieces in each lot.
         release: When each part can enter the line.
         due: Due times. Negative: already overdue. Infinite: this part has none.

@@ -45,7 +45,9 @@ class NEPSO(Algorithm):
         n_threads: By default, every core available. Only under a time limit does it alter a result.
         start: An earlier plan to start from, in any form that `WarmStartSampling` takes.
         max_front: Beyond this many points, those that add least hypervolume are dropped.
-        seeding, swarm, local_search: Switch one off to see what it adds.
+        seeding: Switch this step off to see what it adds.
+        swarm: Likewise.
+        local_search: Likewise.
         options: pymoo's own: termination, seed, verbose, callback, save_history, ...
     """
 

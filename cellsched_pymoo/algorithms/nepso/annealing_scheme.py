@@ -1,4 +1,4 @@
-"""The default NEPSO: a swarm whose local search is compiled annealing. See docs/algorithms.md."""
+"""The default NEPSO: a swarm whose local search is compiled annealing. See docs/search.md."""
 
 import math
 import time

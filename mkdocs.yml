@@ -1,0 +1,52 @@
+site_name: cellsched_pymoo
+strict: true
+use_directory_urls: false  # The site then opens from a folder too.
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+hooks: [docs/hooks.py]
+exclude_docs: |
+  /*.py
+  __pycache__/
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions: [pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true}}]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_source: false
+            merge_init_into_class: true
+            separate_signature: true
+            filters: ["!^_"]
+nav:
+  - Start: README.md
+  - tutorial.md
+  - For planners:
+      - command.md
+      - files.md
+      - shop_floor.md
+      - variation.md
+      - replanning.md
+      - real_cell.md
+      - shared_work.md
+      - problems/README.md
+  - For researchers:
+      - model.md
+      - algorithms.md
+      - extending.md
+      - comparing.md
+      - study.md
+      - benchmarks.md
+      - notebooks/README.md
+      - operators/README.md
+      - api.md
+  - For developers:
+      - architecture.md
+      - search.md
