@@ -7,6 +7,7 @@ import numpy as np
 from ...kernels.engine import (
     COMBINED,
     FLOW_TIME,
+    LANES,
     MAKESPAN,
     MEAN_WIP,
     TARDINESS,
@@ -72,8 +73,11 @@ def _with_beams(engine: Engine, coefficients: Array, explore: Activity) -> Recip
             return [(flow, 0.5), (explore, 0.375), (refine, 0.125)]
         return [(flow, 0.1), (explore, 0.75), (refine, 0.15)]
     # WIP beams are best in the middle of a front, and know nothing of due times.
-    if np.count_nonzero(coefficients[:, _TRADED].any(axis=1)) > 1 and engine.wip_beams():
+    is_traded = coefficients[:, _TRADED].any(axis=1)
+    if is_traded.sum() > 1 and engine.wip_beams():
         ends = [(makespan, 0.1)] * for_makespan + [(tardiness, 0.07)] * for_tardiness
+        if not ends:  # Each round starts from better first and last parts than the one before.
+            return [(explore, 0.25), *[(wip, 0.05), (polish, 0.12)] * 3, (polish, 0.24)]
         rest = 0.42 - sum(share for _, share in ends)
         return [(explore, 0.33), (wip, 0.08), (polish, 0.17), *ends, (polish, rest)]
     if for_makespan:
@@ -89,4 +93,6 @@ def _with_beams(engine: Engine, coefficients: Array, explore: Activity) -> Recip
         if is_single:
             return [(explore, 0.35), (tardiness, 0.35), (refine, 0.3)]
         return [(explore, 0.65), (tardiness, 0.1), (refine, 0.25)]
+    if is_traded.all() and not is_single and engine.keeps_stretches and engine.n_free > LANES:
+        return [(explore, 0.4), (refine, 0.6)]
     return None
