@@ -73,8 +73,8 @@ def main() -> None:
     for name in args.sections or sections:
         text = sections[name]()
         print(f"## {name}\n{text}\n", flush=True)
-        if not args.dry:
-            page = DOCS / ("study.md" if name == "study" else "benchmarks.md")
+        page = DOCS / ("study.md" if name == "study" else "benchmarks.md")
+        if not args.dry and f"<!-- {name} -->" in page.read_text():
             before, _, after = re.split(f"<!-- /?{name} -->", page.read_text())
             page.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}")
 
