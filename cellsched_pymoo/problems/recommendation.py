@@ -35,8 +35,8 @@ def acceptable(problem: CellSchedulingProblem, X: Array, confidence: float = CON
 def best_compromise(problem: CellSchedulingProblem, X: Array, rows: Array) -> int:
     """Of these rows, the one nearest the ideal, with each objective scaled to their range.
 
-    Where lateness is an objective, the scale is that of today's values. Points that are no worse
-    than today's order on any objective come first.
+    Where lateness is an objective, it is the one whose largest shortfall from the ideal is least,
+    as a share of today's value. Points that are no worse than today's order come first.
     """
     values, today = (problem.values(each, problem.columns) for each in (X[rows], problem._today))
     # Among points that all keep their due times, what is left of lateness is no matter for trade.
@@ -49,7 +49,10 @@ def best_compromise(problem: CellSchedulingProblem, X: Array, rows: Array) -> in
         today if has_today else np.maximum(np.ptp(values, axis=0), 1e-300)
     )
     is_worse = (values > today + 1e-12 * np.abs(today)).any(axis=1)
-    return int(rows[np.lexsort((np.linalg.norm(scaled, axis=1), is_worse))[0]])
+    distance = np.linalg.norm(scaled, axis=1)
+    # Along a straight stretch of the front the distance hardly changes, but the larger part does.
+    largest = scaled.max(axis=1) if has_today else distance
+    return int(rows[np.lexsort((distance, largest, is_worse))[0]])
 
 
 def is_later_than_today(problem: CellSchedulingProblem, x: Array, confidence: float) -> bool:
