@@ -79,8 +79,8 @@ def test_proofs_equal_enumeration_of_what_is_allowed(mix, seed, is_plain):
 
 
 @settings(max_examples=40)
-@given(seeds, rules, st.sampled_from(["makespan", SMOOTH]))
-def test_the_compiled_search_keeps_precedence(seed, dispatch, objectives):
+@given(seeds, rules, st.sampled_from(["makespan", SMOOTH]), st.sampled_from([2000, 200_000]))
+def test_the_frugal_and_the_compiled_search_keep_precedence(seed, dispatch, objectives, budget):
     pairs, frozen = random_pairs(30, seed)
     problem = CellSchedulingProblem(
         random_cell(30, 3, seed=seed),
@@ -89,7 +89,7 @@ def test_the_compiled_search_keeps_precedence(seed, dispatch, objectives):
         frozen=frozen,
         precedence=pairs,
     )
-    run = minimize(problem, NEPSO(), ("n_eval", 100_000), seed=1)
+    run = minimize(problem, NEPSO(), ("n_eval", budget), seed=1)
     assert keeps(run.X, pairs)
     assert keeps(
         problem.engine.neighbours(np.atleast_2d(run.X), 9, np.random.default_rng(1)), pairs
