@@ -210,7 +210,8 @@ def _guesses(name: str, table: Table, context: Context) -> dict[str, str]:
         *roles,
         *seeming.values(),
     )
-    guesses, main = {}, context.tables[0][1]
+    guesses: dict[str, str] = {}
+    main = context.tables[0][1]
     names = (
         []
         if name == "times"
