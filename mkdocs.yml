@@ -22,6 +22,7 @@ plugins:
           options:
             show_root_heading: true
             show_source: false
+            show_if_no_docstring: true
             merge_init_into_class: true
             separate_signature: true
             filters: ["!^_"]

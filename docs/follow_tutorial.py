@@ -68,7 +68,7 @@ def take_pictures(folder: Path) -> None:
         page.select_option("#day", index=1)
         take("#lists section:has(h2:has-text('Weld'))", "list")
         page.goto((folder / "wednesday" / "report.html").as_uri())
-        page.select_option("#order", label="7325")
+        page.select_option("#order", label="7307")
         take("#chart", "explanation")
     for name in ("front", "risk"):
         shutil.copy(folder / "monday" / f"{name}.png", DOCS / "tutorial")
