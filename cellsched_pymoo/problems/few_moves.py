@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels.engine import Stream
 from ..model.objectives import MOVES
-from ..model.past import unmoved
+from ..model.past import count_moves, unmoved
 from ..model.simulation import affordable_runs
 from ..util.arrays import Array
 from .cell_scheduling import CellSchedulingProblem
@@ -58,8 +58,7 @@ def changed_turns(problem: CellSchedulingProblem, sequence: Array) -> int:
     assert past is not None
     is_counted = np.isin(cell.parts, [each.part for each in past.promises])
     is_counted[past.begun_parts(cell, wholly=True)] = False
-    ranks = np.argsort(problem._today)[sequence[is_counted[sequence]]]
-    return len(ranks) - len(unmoved(ranks))
+    return count_moves(np.where(is_counted, np.argsort(problem._today), -1)[sequence])
 
 
 def _is_as_promised(problem: CellSchedulingProblem) -> bool:
