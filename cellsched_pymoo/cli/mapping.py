@@ -113,16 +113,12 @@ def _with_answers(attempt: "Attempt", asks_all: bool) -> dict[str, Any]:
 
 def _is_mended(document: dict[str, Any], error: str) -> bool:
     """Ask for the first option that the refusal names and that the mapping lacks."""
-    for name, question in _QUESTIONS.items():
-        if f"--{name.replace('_', '-')} " in error and name not in document:
-            document[name] = click.prompt(question)
-            return True
-    questions = {
+    yes_or_no = {
         "day_first": "Does the day stand before the month",
         "skip_faulty": f"{for_the_command(error).translate(_NO_CONTROL)}\nLeave such rows out",
     }
-    for name, question in questions.items():
+    for name, question in (_QUESTIONS | yes_or_no).items():
         if f"--{name.replace('_', '-')} " in error and name not in document:
-            document[name] = click.confirm(question)
+            document[name] = (click.confirm if name in yes_or_no else click.prompt)(question)
             return True
     return False

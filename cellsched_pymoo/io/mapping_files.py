@@ -80,9 +80,13 @@ class Attempt:
         doubts = [note.text for note in context.notes if note.is_doubt]
         return cls(reading, error, document, tables, doubts, context)
 
-    def values(self, section: str, key: str) -> str:
+    def _column(self, section: str, key: str) -> tuple[Table, int]:
         table = self.tables[section]
-        entries = [entry for entry in table.distinct((table.keys or []).index(key)) if entry]
+        return table, (table.keys or []).index(key)
+
+    def values(self, section: str, key: str) -> str:
+        table, column = self._column(section, key)
+        entries = [entry for entry in table.distinct(column) if entry]
         shown = [
             textwrap.shorten(entry, 24, placeholder="...") if " " in entry else entry[:24]
             for entry in entries[:_N_VALUES]
@@ -90,17 +94,15 @@ class Attempt:
         return printable(", ".join(shown + ["..."] * (len(entries) > _N_VALUES)))
 
     def is_doubted(self, section: str, key: str) -> bool:
-        table = self.tables[section]
-        column = (table.keys or []).index(key)
-        place = table.column_places[column]
         if self._may_be_the_times(section, key):
             return True
+        table, column = self._column(section, key)
+        place = table.column_places[column]
         signs = f"{place} ", f"{place}.", f"{place},", f"{place}:", f"{key}=", f"{key} is "
         return any(sign in text for sign in signs for text in [*self.doubts, self.error or ""])
 
     def likely(self, section: str, key: str) -> list[str]:
-        table = self.tables[section]
-        column = (table.keys or []).index(key)
+        table, column = self._column(section, key)
         if not table.is_numeric(column):
             return ["part", "order", "machine", "family"]
         if self._may_be_the_times(section, key):
@@ -109,11 +111,12 @@ class Attempt:
 
     def _may_be_the_times(self, section: str, key: str) -> bool:
         """Where no column of times was found, any unused column of numbers could be it."""
-        table, columns = self.tables[section], self.document[section]["columns"]
+        table, column = self._column(section, key)
+        columns = self.document[section]["columns"]
         roles = {own["role"] if isinstance(own, dict) else own for own in columns.values()}
         is_missing = section == "times" and not roles & {*_TIMED, "end"}
         is_unused = columns[key] == "ignore"
-        return is_missing and is_unused and table.is_numeric((table.keys or []).index(key))
+        return is_missing and is_unused and table.is_numeric(column)
 
     def as_toml(self, folder: Path) -> bytes:
         """Files are named from the folder in which the mapping will be."""
