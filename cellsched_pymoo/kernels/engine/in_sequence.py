@@ -160,7 +160,7 @@ class SequenceEngine(LaneEngine):
         return np.array([walk.best]), n_scored
 
     def _run_annealer(self, search: Search, workspace: Workspace) -> int:
-        # With no window, the kernel compiles a third sooner.
+        # With no window, the kernel compiles sooner.
         window = self._window_for(search[0], workspace) if self._has_due_times else None
         arguments: Any = *search, *workspace.get(self._lanes), window
         return anneal_plain(self.line, *arguments)
